@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats
+
+_SPECTRAL_FIELDS = attrgetter(
+    *(f"{name}_uv" for name in ("slow", "delta", "theta", "beta", "muscle", "alpha")),
+    *("gamma_uv", "floor_uv", "alpha_hz"),
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class PatientState:
         return PatientState(*(here + share * (there - here) for here, there in pairs))
 
 
-def _peak(frequency_hz: Floats, centre_hz: float, width_hz: float) -> Floats:
+def _peak(frequency_hz: Floats, centre_hz: Floats | float, width_hz: float) -> Floats:
     """A resonance with no power at 0 Hz, whose area is about 1."""
     detuning = (frequency_hz**2 - centre_hz**2) ** 2
     spread = 8 * (frequency_hz * width_hz) ** 2
@@ -77,20 +84,15 @@ class Rhythms:
 
     def density(self, state: PatientState, swell: Floats | float = 1.0) -> Floats:
         """Power in µV²/Hz. `swell` scales slow, delta, theta, beta, muscle and alpha amplitude."""
-        amplitudes_uv = swell * np.array(
-            [
-                state.slow_uv,
-                state.delta_uv,
-                state.theta_uv,
-                state.beta_uv,
-                state.muscle_uv,
-                state.alpha_uv,
-            ]
-        )
-        power = amplitudes_uv**2
-        return (
-            power[:-1] @ self._shapes[:-1]
-            + power[-1] * _peak(self._frequency_hz, state.alpha_hz, 1.9)
-            + state.gamma_uv**2 * _peak(self._frequency_hz, 27.0, 3.0)
-            + state.floor_uv**2 * self._shapes[-1]
-        )
+        return np.asarray(self.densities([state], swell)[0])
+
+    def densities(self, states: Sequence[PatientState], swell: Floats | float = 1.0) -> Floats:
+        """`density` of each state, a row each. `swell` may have a row for each too."""
+        columns = np.array([_SPECTRAL_FIELDS(state) for state in states], np.float64)
+        columns[:, :6] *= swell
+        *broad_uv, alpha_uv, gamma_uv, floor_uv, alpha_hz = columns.T[..., None]
+        power = alpha_uv**2 * _peak(self._frequency_hz, alpha_hz, 1.9)
+        shapes = *self._shapes, _peak(self._frequency_hz, 27.0, 3.0)
+        for amplitude_uv, shape in zip((*broad_uv, floor_uv, gamma_uv), shapes, strict=True):
+            power += amplitude_uv**2 * shape
+        return np.asarray(power)

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from depthscope.processing.devices.patient import HOP_S, SimulatedPatient
+from depthscope.processing.devices.patient import SimulatedPatient
 from depthscope.processing.devices.rhythms import PatientState
 from depthscope.processing.recording import Event, Recording
 
@@ -72,10 +70,5 @@ def simulate_case(
         if leg.phase:
             events.append(Event(duration_s, leg.phase))
         duration_s += leg.seconds
-    steps = [
-        patient.step(state_at(time_s, course), min(HOP_S, duration_s - time_s))
-        for time_s in np.arange(0, duration_s, HOP_S).tolist()
-    ]
-    return Recording(
-        np.concatenate(steps), rate_hz, name="Simulated patient", events=events, simulated=True
-    )
+    eeg = patient.follow(lambda time_s: state_at(time_s, course), duration_s)
+    return Recording(eeg, rate_hz, name="Simulated patient", events=events, simulated=True)
