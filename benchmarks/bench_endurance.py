@@ -194,7 +194,7 @@ def frame_ms(feed: Feed, hour: int) -> float:
 def resident_and_signal_mb(feed: Feed) -> Floats:
     """The process's resident memory, and the case's raw samples of one channel at 8 bytes each."""
     gc.collect()
-    return np.array([psutil.Process().memory_info().rss, 8 * len(feed.case.samples)]) / 1e6
+    return np.array([psutil.Process().memory_info().rss, 8 * len(feed.case.store)]) / 1e6
 
 
 def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Iterator[Row]:

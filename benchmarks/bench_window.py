@@ -53,7 +53,7 @@ def frame_ratio(window: MainWindow, screen: Bedside) -> float:
     model, canvas, case = window.model, screen.traces.canvas, window.model.case
     assert case
     assert model.snapshot.picture
-    filtered = model.snapshot.picture.filtered
+    raw, filtered = case.samples, model.snapshot.picture.filtered
     points = int(canvas.area().width() / canvas.pixels_per_s * case.rate_hz)
     bare = pg.PlotWidget()
     bare.resize(canvas.size())
@@ -74,7 +74,7 @@ def frame_ratio(window: MainWindow, screen: Bedside) -> float:
     def theirs() -> None:
         for frame in range(FRAMES):
             back = FRAMES - frame
-            curves[0].setData(case.samples[-points - back : -back] + half_uv / 2)
+            curves[0].setData(raw[-points - back : -back] + half_uv / 2)
             curves[1].setData(filtered[-points - back : -back] - half_uv / 2)
             app.processEvents()
 

@@ -201,14 +201,15 @@ class Alarms:
             self._silences.append((time_s, silent))
 
     def _watch_samples(self, case: Case) -> None:
-        samples, limit = case.samples, math.ceil(NO_SIGNAL_S * case.rate_hz)
-        heard = np.flatnonzero(np.isfinite(samples[self._samples_read :])) + self._samples_read
-        starts, stops = np.append(self._heard_until, heard + 1), np.append(heard, len(samples))
+        count, limit = len(case.store), math.ceil(NO_SIGNAL_S * case.rate_hz)
+        fresh = case.store[self._samples_read : count]
+        heard = np.flatnonzero(np.isfinite(fresh)) + self._samples_read
+        starts, stops = np.append(self._heard_until, heard + 1), np.append(heard, count)
         for gap in np.flatnonzero(stops - starts >= limit):
             self._set_silent(True, (starts[gap] + limit) / case.rate_hz)
             if gap < len(heard):
                 self._set_silent(False, (stops[gap] + 1) / case.rate_hz)
-        self._samples_read, self._heard_until = len(samples), int(starts[-1])
+        self._samples_read, self._heard_until = count, int(starts[-1])
 
     def _watch_readings(self, case: Case, times_s: Floats) -> None:
         # Some monitors report only every 5 s, so silence starts when a reading runs out.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import mmap
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -16,12 +16,20 @@ Bools = NDArray[np.bool_]
 _MAPPED_BYTES = 1 << 16
 
 
+class Series(Protocol):
+    """Values that can be read in slices, such as an array."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, span: slice, /) -> Floats: ...
+
+
 def runs(mask: Bools) -> Ints:
     """Start and stop (exclusive) of each stretch of True, with shape (stretches, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
-def padded_slice(values: Floats, start: int, stop: int) -> Floats:
+def padded_slice(values: Series, start: int, stop: int) -> Floats:
     """A float64 copy of `values[start:stop]`, with NaN for positions outside the array."""
     result = np.full(max(stop - start, 0), np.nan)
     first, last = max(start, 0), min(stop, len(values))

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats
+from depthscope.processing.arrays import Floats, padded_slice
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.indices.base import Index
 
@@ -60,8 +60,8 @@ def bandwidth_hz(case: Case) -> float:
     clean, known = case.gate.clean, _measured.get(case)
     if known is None or len(clean) > known[0] * _GROWTH:
         rows = clean[np.linspace(0, len(clean) - 1, min(len(clean), _MOST_CLEAN_S)).astype(int)]
-        places = (rows[:, None] * case.rate_hz).astype(np.int64) + np.arange(round(case.rate_hz))
-        seconds = case.samples[np.minimum(places, len(case.samples) - 1)]
+        width, starts = round(case.rate_hz), (rows * case.rate_hz).astype(np.int64).tolist()
+        seconds = np.reshape([padded_slice(case.store, a, a + width) for a in starts], (-1, width))
         known = _measured[case] = len(clean), cut_off_hz(seconds, case.rate_hz)
     return known[1]
 

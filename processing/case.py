@@ -17,6 +17,7 @@ from depthscope.processing.gate import Gate
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.base import Index
 from depthscope.processing.recording import Block, Event, Numeric, Recording
+from depthscope.processing.sample_store import SampleStore
 
 ANALYSIS_HZ = 125
 RESAMPLER_DELAY_S = 0.2
@@ -32,7 +33,7 @@ class Case:
         self.events: list[Event] = []
         self.gate = Gate()
         self._tone_gate = Gate()
-        self._raw = Growing()
+        self._raw = SampleStore()
         self._numerics: dict[str, tuple[Growing, float]] = {}
         self._analysed = Growing(np.float32, (ANALYSIS_HZ,))
         self._artefacts = Growing(np.uint16)
@@ -44,7 +45,7 @@ class Case:
     def of(cls, recording: Recording) -> Case:
         """A case that holds the whole recording, without a copy of its samples."""
         case = cls(recording.rate_hz, scale_problem=recording.scale_problem)
-        case._raw = Growing.of(np.asarray(recording.eeg, np.float64))
+        case._raw = SampleStore(recording.eeg)
         case.add(Block(0, np.empty(0), recording.numerics, tuple(recording.events)))
         return case
 
@@ -98,8 +99,13 @@ class Case:
 
     @property
     def samples(self) -> Floats:
-        """All raw samples so far, in µV."""
-        return self._raw.values
+        """All raw samples so far, in µV. Of a growing case this is a copy; see `store`."""
+        return self._raw[:]
+
+    @property
+    def store(self) -> SampleStore:
+        """The raw samples in µV, to be read in slices."""
+        return self._raw
 
     @property
     def frames(self) -> Floats:
@@ -127,9 +133,7 @@ class Case:
 
     def raw(self, start_s: float, stop_s: float) -> Floats:
         """Raw samples of that time, NaN where there are none."""
-        return padded_slice(
-            self.samples, round(start_s * self.rate_hz), round(stop_s * self.rate_hz)
-        )
+        return padded_slice(self._raw, round(start_s * self.rate_hz), round(stop_s * self.rate_hz))
 
     def analysed(self, start_s: float, stop_s: float) -> Floats:
         """The 125 Hz signal of that time, without offset and mains; NaN where there is none."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats, Ints, padded_slice
+from depthscope.processing.arrays import Floats, Ints, Series, padded_slice
 from depthscope.processing.case import ANALYSIS_HZ, RESAMPLER_DELAY_S
 from depthscope.processing.dsp.biquads import Biquads, notch, offset_blocker
 from depthscope.processing.dsp.jit import kernel
@@ -50,7 +50,7 @@ class Conditioner:
                 sections.append(notch(rate_hz - mains_hz, _ALIAS_NOTCH_WIDTH_HZ, ANALYSIS_HZ))
         self._filter = Biquads(sections)
 
-    def __call__(self, samples: Floats, start_s: int, stop_s: int) -> Floats:
+    def __call__(self, samples: Series, start_s: int, stop_s: int) -> Floats:
         """Those seconds of `samples` (the case so far) in µV, with shape (seconds, 125)."""
         longest = int(BRIDGE_S * self._rate_hz)
         lead = longest + 1 + (self._resampler.history if self._resampler else 0)

@@ -61,8 +61,8 @@ class Engine:
         if start >= stop:
             return 0
         with np.errstate(over="ignore"):
-            frames = self._condition(case.samples, start, stop).astype(np.float32)
-        findings = self._inspect(case.samples, frames, start)
+            frames = self._condition(case.store, start, stop).astype(np.float32)
+        findings = self._inspect(case.store, frames, start)
         spectra = self._spectral_array(frames, start) if self._spectra else None
         case.add_seconds(frames, findings, spectra)
         for index_id in self._default_ids:

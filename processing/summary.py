@@ -94,7 +94,9 @@ class Summary:
 
 def lacks_eeg(case: Case) -> bool:
     """Whether no second has all its samples, as in a file of a monitor's numbers alone."""
-    return bool(np.isnan(case.samples[:: int(case.rate_hz)]).all())
+    store, step = case.store, int(case.rate_hz)
+    hours = (store[start : start + 3600 * step] for start in range(0, len(store), 3600 * step))
+    return all(np.isnan(hour[::step]).all() for hour in hours)
 
 
 def summarise(case: Case, span_s: tuple[float, float] | None = None) -> Summary:

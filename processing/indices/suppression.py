@@ -23,7 +23,8 @@ _NO_EEG = (Artefact.GAP | Artefact.FLAT | Artefact.GROUND_CHECK).value
 def _quiet_slots(case: Case, start: int, stop: int) -> Bools:
     """The slots of those seconds, whose successors must be known: a lead can die in mid-second."""
     quiet = np.where(case.artefacts[start + 1 : stop + 1] & _NO_EEG, 0, case.quiet[start:stop])
-    return (quiet[:, None] >> np.arange(QUIET_SLOTS) & 1).astype(bool).ravel()
+    octets = quiet.astype("<u4").view(np.uint8).reshape(-1, 4)
+    return np.unpackbits(octets, axis=1, count=QUIET_SLOTS, bitorder="little").view(bool).ravel()
 
 
 def stretches(case: Case, start_s: float, stop_s: float) -> tuple[Floats, Floats]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats
+from depthscope.processing.arrays import Floats, Series
 from depthscope.processing.artefacts import Findings
 from depthscope.processing.quality.measures import Measurer
 from depthscope.processing.quality.rules import Judge
@@ -17,7 +17,7 @@ class Inspector:
         self._measure = Measurer(rate_hz)
         self._judge = Judge()
 
-    def __call__(self, samples: Floats, frames: Floats, start_s: int) -> Findings:
+    def __call__(self, samples: Series, frames: Floats, start_s: int) -> Findings:
         """The findings for the analysed `frames`, which begin `start_s` into the raw `samples`."""
         seconds, silence_s, low = self._measure(samples, frames, start_s)
         artefacts, suppressible = np.array([self._judge(second) for second in seconds]).T

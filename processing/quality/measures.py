@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from depthscope.processing.arrays import Bools, Floats, Ints
+from depthscope.processing.arrays import Bools, Floats, Ints, Series
 from depthscope.processing.artefacts import QUIET_SLOTS
 from depthscope.processing.case import ANALYSIS_HZ
 from depthscope.processing.conditioning import MAINS_HZ, second_edges
@@ -112,7 +112,7 @@ class Measurer:
         self._lines = np.column_stack(waves) * (2 * taper / taper.sum())[:, None]
 
     def __call__(
-        self, samples: Floats, frames: Floats, start_s: int
+        self, samples: Series, frames: Floats, start_s: int
     ) -> tuple[list[Second], Floats, Ints]:
         """Measure the analysed `frames`, which begin `start_s` into the raw `samples`.
 
