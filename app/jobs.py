@@ -11,6 +11,22 @@ from depthscope.app.analysis import heavy_imports
 from depthscope.app.worker import Worker, describe
 
 
+def start_once(name: str, work: Callable[[], Any]) -> tuple[Worker, list[Any]]:
+    """Call `work` on a new thread. The list takes its result, unless the worker has an `error`."""
+    results: list[Any] = []
+
+    def step() -> bool:
+        worker.stop()
+        with heavy_imports:  # Let a case that has just started finish its imports.
+            pass
+        results.append(work())
+        return True
+
+    worker = Worker(name, step)
+    worker.start()
+    return worker, results
+
+
 class Job(QObject):
     """Calls `work` on a thread, then on the GUI thread `done(result)` or `failed(sentence)`."""
 
@@ -22,21 +38,10 @@ class Job(QObject):
         failed: Callable[[str], object],
     ) -> None:
         super().__init__(parent)
-        results: list[Any] = []
-
-        def step() -> bool:
-            worker.stop()
-            with heavy_imports:  # Let a case that has just started finish its imports.
-                pass
-            results.append(work())
-            return True
-
-        self._worker = worker = Worker("job", step)
-        self._results, self._done, self._failed = results, done, failed
-        self.busy = True
+        self._worker, self._results = start_once("job", work)
+        self._done, self._failed, self.busy = done, failed, True
         self._timer = QTimer(self, interval=20)
         self._timer.timeout.connect(self._collect)
-        worker.start()
         self._timer.start()
 
     def cancel(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from depthscope import processing
-from depthscope.app.analysis import heavy_imports
+from depthscope.app.jobs import start_once
 from depthscope.app.worker import Worker
 from depthscope.processing.recording import Recording
 
@@ -59,18 +59,7 @@ class Loader(QObject):
         return self._job is not None
 
     def load(self, request: Request) -> None:
-        result: list[Recording] = []
-
-        def read() -> bool:
-            worker.stop()
-            with heavy_imports:  # Let a case that has just started finish its imports.
-                pass
-            result.append(request.read())
-            return True
-
-        worker = Worker("reading", read)
-        self._job = request, worker, result
-        worker.start()
+        self._job = request, *start_once("reading", request.read)
         self._timer.start()
 
     def cancel(self) -> None:

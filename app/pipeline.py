@@ -16,31 +16,63 @@ from depthscope.processing.models.weights import Weights
 from depthscope.widgets.case_model import CaseModel, Snapshot, Status
 
 FRAME_MS = 25
-SOURCE_IDLE_S = 0.008
+SOURCE, SOURCE_IDLE_S = "source", 0.008
 #: Panels other than the traces are renewed no more often than this, however fast the replay.
 RESULTS_EVERY_S = 0.4
 PICTURE_EVERY_S = 0.7
 
 
-class Pipeline(QObject):
+class BasePipeline(QObject):
+    """The threads that work on one case, and the timer that calls `_tick` for their results."""
+
+    #: A worker has failed, or a further index cannot be computed, for the reason given.
+    failed = Signal(str)
+
+    def __init__(self, case: Case, analysis: Analysis, workers: list[Worker], owner: str) -> None:
+        super().__init__()
+        self.case, self.failure = case, ""
+        self._analysis, self._workers, self._owner = analysis, workers, owner
+        self._results_due = self._picture_due = 0.0
+        self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+
+    def stop(self) -> None:
+        """Return at once. The threads end after their present steps."""
+        self._timer.stop()
+        for worker in self._workers:
+            worker.stop()
+
+    def _start_workers(self) -> None:
+        for worker in self._workers:
+            worker.start()
+        self._timer.start()
+
+    def _tick(self) -> None:
+        raise NotImplementedError
+
+    def _look_for_failure(self) -> None:
+        while self._analysis.faults:
+            self.failed.emit(self._analysis.faults.pop(0))
+        broken = next((each for each in self._workers if each.error), None)
+        if broken and broken.error and not self.failure:
+            cause = describe(broken.error)
+            self.failure = f"{self._owner} {broken.name} worker has stopped: {cause}"
+            for worker in self._workers:
+                if worker.name != SOURCE:  # Samples still reach the traces.
+                    worker.stop()
+            self.failed.emit(self.failure)
+
+
+class Pipeline(BasePipeline):
     """Runs one case until `stop`.
 
     Four threads share the append-only `Case`, and none waits for another: the source, the engine,
     the other indices, and the pictures. A timer on the GUI thread passes on what they have made.
     """
 
-    #: A worker has failed, or a further index cannot be computed, for the reason given.
-    failed = Signal(str)
-
     def __init__(self, source: Source, model: CaseModel, weights: Sequence[Weights] = ()) -> None:
-        super().__init__()
-        self.source, self._model = source, model
-        self.case = case = Case(source.rate_hz, scale_problem=source.scale_problem)
-        self.failure = ""
-        self._analysis = analysis = Analysis(case, weights)
-        self._results_due = self._picture_due = 0.0
-        self._pacer = Pacer() if source.bursty else None
-        self._spot_values: dict[str, tuple[int, float]] = {}
+        case = Case(source.rate_hz, scale_problem=source.scale_problem)
+        analysis = Analysis(case, weights)
 
         def receive() -> bool:
             if block := source.read():
@@ -48,26 +80,20 @@ class Pipeline(QObject):
                 case.add(block)
             return source.bursty and block is not None
 
-        self._workers = [
-            Worker("source", receive, SOURCE_IDLE_S),
+        workers = [
+            Worker(SOURCE, receive, SOURCE_IDLE_S),
             Worker("engine", analysis.advance_engine),
             Worker("indices", analysis.advance_other_indices),
             Worker("picture", analysis.renew_picture),
         ]
-        self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
+        super().__init__(case, analysis, workers, "The")
+        self.source, self._model = source, model
+        self._pacer = Pacer() if source.bursty else None
+        self._spot_values: dict[str, tuple[int, float]] = {}
 
     def start(self) -> None:
         self._model.show_case(self.case, self._status())
-        for worker in self._workers:
-            worker.start()
-        self._timer.start()
-
-    def stop(self) -> None:
-        """Return at once. The threads end after their present steps."""
-        self._timer.stop()
-        for worker in self._workers:
-            worker.stop()
+        self._start_workers()
 
     def release_source(self) -> None:
         """Stop, and wait until all that was read from the source is in the case."""
@@ -127,13 +153,3 @@ class Pipeline(QObject):
         elif snapshot is not model.snapshot and now >= self._picture_due:
             self._picture_due = now + PICTURE_EVERY_S
             model.show_snapshot(snapshot)
-
-    def _look_for_failure(self) -> None:
-        while self._analysis.faults:
-            self.failed.emit(self._analysis.faults.pop(0))
-        broken = next((each for each in self._workers if each.error), None)
-        if broken and broken.error and not self.failure:
-            self.failure = f"The {broken.name} worker has stopped: {describe(broken.error)}"
-            for worker in self._workers[1:]:  # Samples still reach the traces.
-                worker.stop()
-            self.failed.emit(self.failure)

@@ -7,11 +7,11 @@ import threading
 import time
 from collections.abc import Sequence
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import Signal
 
 from depthscope.app.analysis import Analysis
-from depthscope.app.pipeline import FRAME_MS, PICTURE_EVERY_S, RESULTS_EVERY_S
-from depthscope.app.worker import Worker, describe
+from depthscope.app.pipeline import PICTURE_EVERY_S, RESULTS_EVERY_S, BasePipeline
+from depthscope.app.worker import Worker
 from depthscope.processing.case import Case
 from depthscope.processing.indices import DEFAULT_IDS
 from depthscope.processing.models.weights import Weights
@@ -21,7 +21,7 @@ from depthscope.widgets.review.model import NO_EEG, ReviewModel
 ENGINE_STEP_S = 600
 
 
-class ReviewPipeline(QObject):
+class ReviewPipeline(BasePipeline):
     """Runs one case until `stop`.
 
     With `live`, the case is still growing and that model's pipeline computes it. It is then only
@@ -30,7 +30,6 @@ class ReviewPipeline(QObject):
 
     #: Progress, playing or the analysis's state changed.
     changed = Signal()
-    failed = Signal(str)
 
     def __init__(
         self,
@@ -39,25 +38,20 @@ class ReviewPipeline(QObject):
         weights: Sequence[Weights] = (),
         live: CaseModel | None = None,
     ) -> None:
-        super().__init__()
-        self.case, self._model, self._live = case, model, live
-        self.failure = ""
-        self.playing = False
         # No worker may hold `self`: a QObject that dies on another thread can deadlock the window.
-        self._resting = resting = threading.Event()
-        self.speed = 1.0
-        self._analysis = analysis = Analysis(case, weights, borrowed=live is not None)
-        self._results_due = self._picture_due = self._played_at = 0.0
-        self._told: tuple[object, ...] = ()
-        self._workers = [
+        resting = threading.Event()
+        analysis = Analysis(case, weights, borrowed=live is not None)
+        workers = [
             Worker(
                 "engine", lambda: not resting.is_set() and analysis.advance_engine(ENGINE_STEP_S)
             ),
             Worker("indices", analysis.advance_other_indices),
             Worker("picture", analysis.renew_picture, idle_s=0.01),
         ]
-        self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
+        super().__init__(case, analysis, workers, "Review's")
+        self._model, self._live, self._resting = model, live, resting
+        self.playing, self.speed, self._played_at = False, 1.0, 0.0
+        self._told: tuple[object, ...] = ()
 
     @property
     def cancelled(self) -> bool:
@@ -83,15 +77,10 @@ class ReviewPipeline(QObject):
         self._model.show_case(self.case, self._status())
         self._model.seek(at_s)
         self._pass_wants()
-        for worker in self._workers:
-            worker.start()
-        self._timer.start()
+        self._start_workers()
 
     def stop(self) -> None:
-        """Return at once. The threads end after their present steps."""
-        self._timer.stop()
-        for worker in self._workers:
-            worker.stop()
+        super().stop()
         if self._live:
             self._live.want("review", (), history=True)
 
@@ -162,13 +151,3 @@ class ReviewPipeline(QObject):
         reason = model.status.halted or (model.status.working if model.has_eeg else NO_EEG)
         if model.snapshot.reason != reason:
             model.show_snapshot(Snapshot(reason=reason))
-
-    def _look_for_failure(self) -> None:
-        while self._analysis.faults:
-            self.failed.emit(self._analysis.faults.pop(0))
-        broken = next((each for each in self._workers if each.error), None)
-        if broken and broken.error and not self.failure:
-            self.failure = f"Review's {broken.name} worker has stopped: {describe(broken.error)}"
-            for worker in self._workers:
-                worker.stop()
-            self.failed.emit(self.failure)

@@ -9,7 +9,8 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from depthscope.app.analysis import heavy_imports
-from depthscope.app.worker import Worker, describe
+from depthscope.app.jobs import start_once
+from depthscope.app.worker import describe
 
 Work = Callable[[threading.Event, Callable[[float], None]], Any]
 
@@ -20,18 +21,13 @@ class _Run:
     def __init__(self, work: Work) -> None:
         self.cancel = threading.Event()
         self.share: float | None = None
-        self.result: Any = None
         self._work = work
-        self.worker = Worker("teaching", self._step)
-        self.worker.start()
+        self.worker, self.results = start_once("teaching", self._do)
 
-    def _step(self) -> bool:
-        self.worker.stop()
+    def _do(self) -> object:
         with heavy_imports:
             import depthscope.processing.picture  # noqa: F401
-        if not self.cancel.is_set():
-            self.result = self._work(self.cancel, self._report)
-        return True
+        return None if self.cancel.is_set() else self._work(self.cancel, self._report)
 
     def _report(self, share: float) -> None:
         self.share = share
@@ -87,4 +83,4 @@ class Latest(QObject):
             if run.worker.error:
                 self.failed.emit(describe(run.worker.error))
             else:
-                self.done.emit(run.result)
+                self.done.emit(run.results.pop())
