@@ -12,7 +12,6 @@ from PySide6.QtCore import QByteArray, QMimeData, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPixmap
 from PySide6.QtWidgets import (
     QApplication,
-    QHBoxLayout,
     QMainWindow,
     QStackedWidget,
     QVBoxLayout,
@@ -23,6 +22,8 @@ from depthscope.app.about import DISCLAIMER
 from depthscope.app.analysis import heavy_imports
 from depthscope.app.bedside import Bedside
 from depthscope.app.desktop import icon
+from depthscope.app.footer import Footer
+from depthscope.app.heading import Heading
 from depthscope.app.keyboard import Keyboard
 from depthscope.app.live.alarm_watch import AlarmWatch
 from depthscope.app.live.marker import Marker
@@ -46,7 +47,7 @@ from depthscope.processing.models import weights
 from depthscope.processing.recording import Recording
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import ElidedLabel, Label, button, clock, plain_tip
+from depthscope.widgets.controls import button
 from depthscope.widgets.wording import CONNECT, in_window_terms
 
 if TYPE_CHECKING:
@@ -57,7 +58,6 @@ SCREENS: dict[str, Callable[[CaseModel], Screen]] = {
     "review": Review,
     "teaching": TeachingTab,
 }
-FOOTER_LINES = 2
 LEAST_SCREEN_PX = 400
 
 
@@ -99,37 +99,35 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(self.model, SCREENS, self.pause, actions)
         self._ended: Request | None = None
         self.errors, self.notices = NoticeBar("danger"), NoticeBar("warning")
-        self.assumptions = Label(role="warning")
-        self.assumptions.setWordWrap(True)
-        self.assumptions.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.recorded_in = ElidedLabel(role="muted")
         self.news = NoticeBar("good")
         self.offer_report = button("Report (PDF)…", "Save the report", self.outputs.ask_report)
         self.news.offers.addWidget(self.offer_report)
         self.opener = Opener(self, still)
         self.progress = self.opener.progress
-        self._details = button("Details", "All about this recording (Ctrl+I)", self._show_details)
+        self.footer = Footer(self.progress, lambda: self.menus.show_details())
+        self.assumptions, self.recorded_in = self.footer.assumptions, self.footer.recorded_in
+        self._heading = Heading(self)
         self._lay_out()
         theme.apply(colours)
         self.menus = Menus(self)
         self._keyboard = Keyboard(self)
 
-        self.pause.triggered.connect(lambda paused: self._transport.set_paused(paused))
-        self.top_bar.speed_chosen.connect(lambda speed: self._transport.set_speed(speed))
+        self.pause.triggered.connect(lambda paused: self.transport.set_paused(paused))
+        self.top_bar.speed_chosen.connect(lambda speed: self.transport.set_speed(speed))
         self.top_bar.channel.clicked.connect(self.menus.choose_channel)
         self.top_bar.tabs.idClicked.connect(self._turn_to)
         self.top_bar.tabs.button(list(SCREENS).index(mode)).click()
-        self.player.changed.connect(self._show_replay)
+        self.player.changed.connect(self._heading.renew)
         self.player.changed.connect(self._renew_review, Qt.ConnectionType.QueuedConnection)
         self.player.changed.connect(self._renew_teaching, Qt.ConnectionType.QueuedConnection)
-        self.review.changed.connect(self._show_replay)
+        self.review.changed.connect(self._heading.renew)
         self.review.failed.connect(self.show_error)
         self.review.noticed.connect(self.add_notice)
         self.player.replacing.connect(monitoring.end)
         self.player.opened.connect(self._show_opened)
         self.player.failed.connect(self.show_error)
         self.player.loader.failed.connect(self._show_unopened)
-        self._show_replay()
+        self._heading.renew()
         self.setAcceptDrops(True)
         geometry = QByteArray.fromBase64(settings.get("geometry", "").encode(errors="replace"))
         if still or not self.restoreGeometry(geometry):
@@ -147,7 +145,7 @@ class MainWindow(QMainWindow):
     @property
     def can_play(self) -> bool:
         """Whether pause, speed and Go to apply. In a live case they move only Review's cursor."""
-        if self._shown_teaching:
+        if self.shown_teaching:
             return False
         return bool(self.player.replay or (self.player.live and self.reviewing))
 
@@ -156,11 +154,11 @@ class MainWindow(QMainWindow):
         return self.current_screen is self.review
 
     @property
-    def _shown_teaching(self) -> Teaching | None:
+    def shown_teaching(self) -> Teaching | None:
         return self.teaching.view if self.current_screen is self.teaching else None
 
     @property
-    def _transport(self) -> Player | Review:
+    def transport(self) -> Player | Review:
         """What the pause and speed controls act on."""
         return self.review if self.reviewing else self.player
 
@@ -197,7 +195,7 @@ class MainWindow(QMainWindow):
         if not self.player.settle():
             return False
         self._renew_review()
-        if teaching := self._shown_teaching:
+        if teaching := self.shown_teaching:
             teaching.follow_player()
             return teaching.ready
         filled = not self.reviewing or self.review.settle()
@@ -225,7 +223,7 @@ class MainWindow(QMainWindow):
     def escape(self) -> None:
         """Leave the first of: presenting, opening a file, a selection, enlarging, full screen."""
         pipeline = self.review.pipeline if self.reviewing else None
-        teaching = self._shown_teaching
+        teaching = self.shown_teaching
         if teaching and teaching.presentation.active:
             self.teaching.show_all_panels()
             teaching.set_presenting(False)
@@ -261,13 +259,7 @@ class MainWindow(QMainWindow):
         """The window as it is, or a panel with the source and the disclaimer beneath it."""
         if widget is self:
             return self.grab()
-        replay, now_s = self.player.live or self.player.replay, self.current_screen.model.now_s
-        source = f"{self._kind()}: {replay.name} at {clock(now_s)}. " if replay else ""
-        if teaching := self._shown_teaching:
-            source = f"{teaching.caption()}. "
-        if self.player.weights:
-            source += f"{self._weights_in_use()}. "
-        return captioned(widget, source + DISCLAIMER)
+        return captioned(widget, self._heading.caption() + DISCLAIMER)
 
     def save_picture(self, picture: QPixmap, path: Path) -> None:
         try:
@@ -307,15 +299,6 @@ class MainWindow(QMainWindow):
         self.settings.save()
 
     def _lay_out(self) -> None:
-        footer = QHBoxLayout()
-        footer.setContentsMargins(4, 0, 4, 0)
-        footer.addWidget(Label(DISCLAIMER, "muted", bold=True))
-        footer.addSpacing(24)
-        footer.addStretch(1)
-        footer.addWidget(self.assumptions, 100)
-        footer.addWidget(self.recorded_in)
-        footer.addWidget(self._details)
-        footer.addWidget(self.progress)
         self.setCentralWidget(centre := QWidget())
         column = QVBoxLayout(centre)
         column.setContentsMargins(GAP, 2, GAP, 4)
@@ -326,7 +309,7 @@ class MainWindow(QMainWindow):
         # Messages and hidden screens must not push the window past the edge of a small display.
         self.screens.setMinimumHeight(LEAST_SCREEN_PX)
         column.addWidget(self.screens, 1)
-        column.addLayout(footer)
+        column.addLayout(self.footer)
         centre.setFocus()  # So that Space pauses, and presses no button.
 
     def _turn_to(self, number: int) -> None:
@@ -340,17 +323,17 @@ class MainWindow(QMainWindow):
             self.review.set_paused(True)
             self.player.standby = True
             if self.teaching.view is None:
-                self.teaching.build(self).source_changed.connect(self._show_replay)
+                self.teaching.build(self).source_changed.connect(self._heading.renew)
             self._renew_teaching()
         else:
             self.review.set_paused(True)
             self.player.wake()
-        if self.teaching.view and not self._shown_teaching:
+        if self.teaching.view and not self.shown_teaching:
             self.teaching.view.set_presenting(False)
-        self._show_replay()
+        self._heading.renew()
 
     def _renew_teaching(self) -> None:
-        if (teaching := self._shown_teaching) and not self._closed:
+        if (teaching := self.shown_teaching) and not self._closed:
             teaching.follow_player()
             if not teaching.isAncestorOf(self.focusWidget() or self):
                 teaching.setFocus()
@@ -374,65 +357,11 @@ class MainWindow(QMainWindow):
         else:
             review.clear()
 
-    def _show_details(self) -> None:
-        self.menus.show_details()
-
     def add_notice(self, sentence: str) -> None:
         if sentence not in self.all_notices:
             self.all_notices.append(sentence)
             shown = [self.notices.label.text()] if self.notices.isVisible() else []
             self.notices.say([sentence, *shown])
-
-    def _kind(self) -> str:
-        replay = self.player.replay
-        if self.monitoring.live:
-            return self.monitoring.kind + ", looking back" * self.reviewing
-        if replay is None:
-            return ""
-        return "Past case" if self.reviewing and not replay.recording.simulated else replay.kind
-
-    def _weights_in_use(self) -> str:
-        names = [
-            name + " (fitted on simulated data)" * each.simulated
-            for name, each in self.player.weights.values()
-        ]
-        return f"Your weights: {', '.join(names)}" if names else ""
-
-    def _show_replay(self) -> None:
-        self.top_bar.weights.setText(self._weights_in_use())
-        replay = self.player.replay
-        self.pause.setEnabled(self.can_play)
-        self.top_bar.speed.setVisible(self.can_play)
-        self.recorded_in.setText(self.monitoring.where())
-        self.recorded_in.setToolTip(plain_tip(self.monitoring.where()))
-        paused = not self.review.playing if self.reviewing else bool(replay and replay.paused)
-        self.pause.setChecked(paused)
-        self.pause.setText(("Play" if self.reviewing else "Resume") if paused else "Pause")
-        if self.top_bar.speed.currentData() != self._transport.speed:
-            self.top_bar.show_speed(self._transport.speed)
-        self.top_bar.channel.setVisible(bool(replay and len(replay.recording.channels) > 1))
-        self.opener.show_progress()
-        name = self.monitoring.name if self.monitoring.live else replay.name if replay else ""
-        self.setWindowTitle(f"{name} – DepthScope" if name else "DepthScope")
-        if replay:
-            recording = replay.recording
-            details = f"{recording.channel} · {recording.rate_hz:g} Hz"
-            if not recording.has_eeg:
-                details = "monitor's numbers only"
-            details += f" · {clock(recording.duration_s)} long"
-            name += f" · {details}"
-        elif self.player.live:
-            name += f" · {self.player.live.rate_hz:g} Hz"
-        kind, teaching = self._kind(), self._shown_teaching
-        self.top_bar.clock.setVisible(teaching is None)
-        if teaching:
-            kind, name = teaching.source()
-            name += " · the live case goes on in Bedside" * bool(self.monitoring.live)
-        self.top_bar.show_source(kind, name)
-        # The footer speaks of the open file, so it is silent under a simulated patient.
-        about_file = bool(replay and not (teaching and name != replay.recording.name))
-        self._details.setVisible(about_file)
-        self.assumptions.setVisible(about_file)
 
     def _show_opened(self, request: Request) -> None:
         assert self.player.replay
@@ -451,17 +380,13 @@ class MainWindow(QMainWindow):
         assumed = [each for each in recording.notices if each not in notices]
         self.all_notices = [each for each in dict.fromkeys([*notices, *assumed]) if each]
         assumed = [in_window_terms(each) for each in assumed]
-        # What does not fit in the footer stands above the screen.
-        advance = self.fontMetrics().horizontalAdvance
-        if advance(" ".join(assumed)) > FOOTER_LINES * (self.width() - advance(DISCLAIMER) - 300):
-            notices, assumed = [*notices, *assumed], []
+        if not self.footer.show_assumptions(assumed, self.width()):
+            notices += assumed
         self.notices.say([each for each in notices if each])
-        self.assumptions.setText(" ".join(assumed))
-        self.assumptions.setToolTip(plain_tip("\n".join(assumed)))
         if request.path:
             self.menus.remember(request.path)
         self._review_from_s = STILL_START_S if request.at_s is None else request.at_s
-        if not (recording.has_eeg or self._shown_teaching):
+        if not (recording.has_eeg or self.shown_teaching):
             self.show_screen(self.review)
         self._renew_review()
 

@@ -1,0 +1,49 @@
+"""The line beneath every screen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from depthscope.app.about import DISCLAIMER
+from depthscope.widgets.controls import ElidedLabel, Label, button, plain_tip
+
+LINES = 2
+_OTHERS_PX = 300
+
+
+class Footer(QHBoxLayout):
+    """The disclaimer, what was assumed about the open file, and where a live case is recorded."""
+
+    def __init__(self, progress: QWidget, show_details: Callable[[], object]) -> None:
+        super().__init__()
+        self.assumptions = Label(role="warning")
+        self.assumptions.setWordWrap(True)
+        self.assumptions.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.recorded_in = ElidedLabel(role="muted")
+        self._details = button("Details", "All about this recording (Ctrl+I)", show_details)
+        self.setContentsMargins(4, 0, 4, 0)
+        self.addWidget(Label(DISCLAIMER, "muted", bold=True))
+        self.addSpacing(24)
+        self.addStretch(1)
+        self.addWidget(self.assumptions, 100)
+        for widget in (self.recorded_in, self._details, progress):
+            self.addWidget(widget)
+
+    def show_assumptions(self, sentences: Sequence[str], window_px: int) -> bool:
+        """Whether they fit in a window of that width. If not, none is shown."""
+        advance = self.assumptions.fontMetrics().horizontalAdvance
+        room_px = LINES * (window_px - advance(DISCLAIMER) - _OTHERS_PX)
+        fits = advance(" ".join(sentences)) <= room_px
+        shown = sentences if fits else ()
+        self.assumptions.setText(" ".join(shown))
+        self.assumptions.setToolTip(plain_tip("\n".join(shown)))
+        return fits
+
+    def show_recording(self, where: str, *, about_file: bool) -> None:
+        self.recorded_in.setText(where)
+        self.recorded_in.setToolTip(plain_tip(where))
+        self._details.setVisible(about_file)
+        self.assumptions.setVisible(about_file)
