@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from typing import Literal, NamedTuple
+from weakref import ref
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
@@ -52,6 +53,20 @@ def find_marks(case: Case, start_s: float, stop_s: float) -> list[Mark]:
         found += [Mark(a, b, "Suppression", "suppression") for a, b in suppressions.tolist()]
         found += [Mark(a, b, "Burst", "burst") for a, b in bursts.tolist()]
     return [each for each in found if each.stop_s > start_s and each.start_s < stop_s]
+
+
+class MarkFinder:
+    """`find_marks` for each frame of a moving trace, worked out only about once a second."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._found: list[Mark] = []
+
+    def find(self, case: Case, start_s: float, stop_s: float) -> list[Mark]:
+        whole_s = math.floor(start_s), math.ceil(stop_s)
+        if (key := (ref(case), case.seconds, case.scale_problem, whole_s)) != self._key:
+            self._key, self._found = key, find_marks(case, *whole_s)
+        return [each for each in self._found if each.stop_s > start_s and each.start_s < stop_s]
 
 
 def draw_marks(painter: QPainter, placed: list[tuple[Mark, QRectF]], area: QRectF) -> None:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLineF, QRectF, Qt
+from PySide6.QtCore import QEvent, QLineF, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -17,7 +17,7 @@ from depthscope.widgets import marks, theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import Choice
 from depthscope.widgets.panel import Panel
-from depthscope.widgets.trace_marks import Mark, draw_marks, find_marks
+from depthscope.widgets.trace_marks import Mark, MarkFinder, draw_marks
 
 SPEEDS_MM_S = (7.5, 15, 25, 30, 50)
 GAINS_UV_MM = (1, 2, 5, 7, 10, 20, 50, 100)
@@ -32,7 +32,8 @@ Align = Qt.AlignmentFlag
 def baseline(eeg: Floats) -> float:
     """The offset to take away for display: the median, or NaN without samples."""
     present = eeg[np.isfinite(eeg)]
-    return float(np.median(present[:: len(present) // 2000 + 1])) if len(present) else math.nan
+    ordered = np.sort(present[:: len(present) // 2000 + 1])  # Far quicker than `np.median`.
+    return float(ordered[len(ordered) // 2]) if len(ordered) else math.nan
 
 
 class TraceCanvas(QWidget):
@@ -41,6 +42,8 @@ class TraceCanvas(QWidget):
     def __init__(self, model: CaseModel, speed: Choice, gain: Choice) -> None:
         super().__init__()
         self._model, self._speed, self._gain = model, speed, gain
+        self._margins: QMarginsF | None = None
+        self._marks = MarkFinder()
         self.setMinimumHeight(80)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         for signal in (model.moved, model.updated, model.snapshot_changed):
@@ -64,12 +67,15 @@ class TraceCanvas(QWidget):
 
     def area(self) -> QRectF:
         """Where the traces are drawn, without the labels around them."""
-        metrics = self.fontMetrics()
-        left, right = (metrics.horizontalAdvance(each) + 10 for each in ("Filtered", "500 µV"))
-        return QRectF(self.rect()).adjusted(left, 0, -right, -metrics.height())
+        if self._margins is None:
+            metrics = self.fontMetrics()
+            left, right = (metrics.horizontalAdvance(each) + 10 for each in ("Filtered", "500 µV"))
+            self._margins = QMarginsF(left, 0, right, metrics.height())
+        return QRectF(self.rect()).marginsRemoved(self._margins)
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ScreenChangeInternal:
+        if event.type() in (QEvent.Type.ScreenChangeInternal, QEvent.Type.FontChange):
+            self._margins = None
             self.update()
         return super().event(event)
 
@@ -94,7 +100,7 @@ class TraceCanvas(QWidget):
 
     def _place_marks(self, case: Case, area: QRectF, start_s: float) -> list[tuple[Mark, QRectF]]:
         scale, placed = self.pixels_per_s, []
-        for mark in find_marks(case, start_s, self._model.now_s):
+        for mark in self._marks.find(case, start_s, self._model.now_s):
             left = area.left() + (mark.start_s - start_s) * scale
             rect = QRectF(left, 0, (mark.stop_s - mark.start_s) * scale, area.height())
             placed.append((mark, rect.intersected(area)))
