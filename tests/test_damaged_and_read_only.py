@@ -143,3 +143,20 @@ def test_a_read_only_home_and_install_stop_neither_commands_nor_window(tmp_path)
     assert "The notes cannot be saved." in result.stdout
     assert "shown: True" in result.stdout
     assert (tmp_path / "out" / "a.edf").exists()
+
+
+@pytest.mark.parametrize(
+    ("index_id", "name", "value"),
+    [
+        ("ewt_linear", "score_spread", 1e308),
+        ("ewt_linear", "centre", -1e308),
+        ("ewt_linear", "spread", 1e-320),
+        ("ti_index", "setting", 1e308),
+    ],
+)
+def test_weights_that_would_overflow_are_refused(tmp_path, index_id, name, value):
+    model = weights.shipped(index_id).model
+    changed = model | {name: np.full(np.shape(model[name]), value).tolist()}
+    weights.Weights(index_id, changed).save(tmp_path / "w.json")
+    with pytest.raises(InputError, match=rf"w\.json is damaged: '{name}'"):
+        weights.load(tmp_path / "w.json")

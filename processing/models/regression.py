@@ -18,6 +18,7 @@ from depthscope.processing.models.weights import Model, numbers
 Predict = Callable[[Floats], Floats]
 _DIGITS = 6
 _KERNEL_ROWS = 256
+_LEAST_SPREAD = 1e-100
 
 
 def _plain(values: Any) -> Any:
@@ -140,7 +141,7 @@ def predictor(model: Model, features: int) -> Predict:
     """
     centre, spread = numbers(model, "centre", features), numbers(model, "spread", features)
     score_centre, score_spread = numbers(model, "score_centre"), numbers(model, "score_spread")
-    if spread.min() <= 0:
+    if spread.min() < _LEAST_SPREAD:
         raise ValueError("'spread' is not above zero")
     run = {"layers": _layers, "radial": _radial}[model["kind"]](model, features)
 

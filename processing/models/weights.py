@@ -22,6 +22,8 @@ FORMAT = "depthscope-weights"
 VERSION = 1
 MAX_BYTES = 50_000_000
 _SCORE_CHANGES = 60
+#: Far beyond any fitted number, and small enough that no model overflows.
+_LARGEST = 1e30
 
 Model = dict[str, Any]
 
@@ -96,6 +98,8 @@ def numbers(model: Model, name: str, *shape: int) -> Floats:
     )
     if not (fits and values.size and np.isfinite(values).all()):
         raise ValueError(f"'{name}' has the wrong size, or is not all numbers")
+    if np.abs(values).max() > _LARGEST:
+        raise ValueError(f"'{name}' holds a number that no fit gives")
     return values
 
 

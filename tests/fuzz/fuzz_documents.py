@@ -1,7 +1,9 @@
 """Fuzz targets for notes, weights and lessons."""
 
+import json
 import math
 import os
+from functools import cache
 from importlib.resources import files
 from unittest.mock import patch
 
@@ -9,7 +11,9 @@ import fuzz_seeds
 from fuzz_target import NUMBERS, Target
 
 from depthscope.app.teaching import lessons
-from depthscope.processing import InputError, notes
+from depthscope.processing import InputError, analyze, notes
+from depthscope.processing.devices.simulator import SURGICAL, Leg, simulate_case
+from depthscope.processing.indices import INDICES
 from depthscope.processing.models import weights
 from depthscope.processing.stages import Stages
 
@@ -47,6 +51,19 @@ def _check_notes(data, folder):
     return not loaded.notice
 
 
+def _weights_seeds(_folder):
+    """The shipped files, with `depth` cut to three trees."""
+    fields = json.loads((files("depthscope.resources") / "weights" / "depth.json").read_bytes())
+    trees = fields["model"]["trees"]
+    trees.update({name: rows[:3] for name, rows in trees.items()})
+    return [*_shipped("weights"), json.dumps(fields | {"fitted_on": []}).encode()]
+
+
+@cache
+def _short_case():
+    return simulate_case(course=[Leg(65, SURGICAL)])
+
+
 def _check_weights(data, folder):
     (folder / "weights.json").write_bytes(data)
     try:
@@ -54,6 +71,9 @@ def _check_weights(data, folder):
     except InputError:
         return False
     loaded.has_seen(weights.TrainingCase("", 0, "", ""))
+    index = INDICES[loaded.index_id]
+    values = analyze(_short_case(), [index.id], weights=loaded)[index.id]
+    assert not ((values < index.range[0]) | (values > index.range[1])).any(), "out of range"
     return True
 
 
@@ -70,6 +90,6 @@ def _check_lesson(data, folder):
 
 TARGETS = {
     "notes": Target(_notes_seeds, _check_notes, _WORDS),
-    "weights": Target(lambda _: _shipped("weights"), _check_weights, _WORDS),
+    "weights": Target(_weights_seeds, _check_weights, _WORDS),
     "lesson": Target(lambda _: _shipped("lessons"), _check_lesson, _WORDS),
 }

@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from dataclasses import replace
 from functools import partial
+from unittest.mock import patch
 
 import fuzz_containers as containers
 import fuzz_seeds as seeds
@@ -17,6 +18,7 @@ from fuzz_target import NUMBERS, SEPARATOR, Target
 
 from depthscope.processing import InputError, analyze, read
 from depthscope.processing.errors import OptionNeededError
+from depthscope.processing.formats import edf_numerics
 from depthscope.processing.recording import check_rate
 
 # What damaged bytes are expected to raise, for `explaining_faults` to put into words.
@@ -101,6 +103,15 @@ def _target(make, pack=bytes, unpack=bytes):
     return Target(made, partial(_check, pack), _WORDS)
 
 
+def _check_edf_numerics(data, folder):
+    """The input stands in for the exact readings of an exported file."""
+    with patch.object(edf_numerics, "pack", lambda _: zlib.compress(data, 1)):
+        path = seeds.exported(folder, ".edf")
+    if recording := _read(path, {}):
+        check_recording(recording)
+    return recording is not None
+
+
 def _either(pack):
     """For formats that come both plain and compressed."""
     return lambda data: pack(data) if zlib.crc32(data) % 2 else data
@@ -108,6 +119,11 @@ def _either(pack):
 
 TARGETS = {
     "edf": _target(seeds.edf),
+    "edf-numerics": Target(
+        lambda _: [zlib.decompress(edf_numerics.pack(seeds.recording().numerics))],
+        _check_edf_numerics,
+        _WORDS,
+    ),
     "table": _target(seeds.tables),
     "monitor-text": _target(seeds.monitor_texts),
     "bis-export": _target(
