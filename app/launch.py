@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import builtins
-import gc
 import signal
 import sys
 import threading
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from depthscope.app import tuning
 from depthscope.app.display import leave_now, start_application
 from depthscope.app.worker import wait_for_workers
 
@@ -18,14 +18,6 @@ if TYPE_CHECKING:
     from depthscope.app.main_window import MainWindow
     from depthscope.processing.live import Connection
 
-#: A busy worker hands the interpreter to the GUI thread after this long. One frame asks for it
-#: many times, so Python's default of 5 ms makes the traces stutter.
-SWITCH_INTERVAL_S = 0.0002
-#: A full garbage collection stops every thread for over 0.1 s. With Python's thresholds, loading
-#: and compiling the kernels sets off several.
-GC_THRESHOLDS = (2000, 10, 200)
-#: Building the window leaves next to no garbage.
-START_GC_THRESHOLDS = (500_000, 10, 200)
 #: The first traces are painted within this time, before the analysis loads its libraries.
 HEAD_START_S = 0.2
 GRACE_S = 0.2
@@ -56,7 +48,7 @@ def launch(
     kernel is compiling, the process ends here with that status. Raises `InputError` for `weights`
     that cannot be used, before any window opens.
     """
-    gc.set_threshold(*START_GC_THRESHOLDS)
+    tuning.before_window()
     from depthscope.processing.models.weights import load
 
     loaded = [(each.name, load(each)) for each in weights]
@@ -74,10 +66,8 @@ def launch(
         known = ", ".join(SCREENS)
         print(f"depthscope: There is no {mode} screen; choose from: {known}.", file=sys.stderr)
         return 2
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
     still = screenshot is not None
     window = MainWindow(Settings(read_only=still), mode=mode, speed=speed, still=still)
-    gc.freeze()  # All that exists by now stays until the end, so no collection need visit it.
     window.player.use_weights({each.index_id: (name, each) for name, each in loaded})
     if size:
         window.showNormal()
@@ -87,7 +77,7 @@ def launch(
         window.show_screen(window.all_screens()[list(SCREENS).index(mode)])
     window.show()
     app.processEvents()
-    gc.set_threshold(*GC_THRESHOLDS)
+    tuning.after_window()
     if connection is None:
         window.player.replacing.connect(_hold_back_imports, Qt.ConnectionType.SingleShotConnection)
         window.open(Request(path, options, at_s))

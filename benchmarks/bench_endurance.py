@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import gc
 import os
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -20,14 +19,11 @@ from unittest.mock import patch
 
 import numpy as np
 import psutil
-from bench_window import PaintTimes, spin
+from bench_window import PaintTimes, open_window, spin
 from harness import Row
 
 from depthscope.app.display import start_application
-from depthscope.app.launch import SWITCH_INTERVAL_S
 from depthscope.app.main_window import MainWindow
-from depthscope.app.settings import Settings
-from depthscope.app.worker import wait_for_workers
 from depthscope.processing import live, read
 from depthscope.processing.arrays import Floats, padded_slice
 from depthscope.processing.case import Case
@@ -232,14 +228,9 @@ def run(data: Path, hours: int = HOURS) -> Iterator[Row]:
     if start_application() is None:
         return
     recording = read(data / "ntuh" / "case8.mat")
-    interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
-    with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, DEPTHSCOPE_DATA=folder):
-        window = MainWindow(Settings(Path(folder) / "settings.json", read_only=True), still=True)
-        window.show()
-        try:
-            yield from measure(window, recording, hours)
-        finally:
-            window.close()
-            wait_for_workers(30)
-            sys.setswitchinterval(interval_s)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        patch.dict(os.environ, DEPTHSCOPE_DATA=folder),
+        open_window(Path(folder), still=True) as window,
+    ):
+        yield from measure(window, recording, hours)

@@ -6,7 +6,6 @@ The traces move evenly, so a packet's last sample waits for as long as the packe
 from __future__ import annotations
 
 import os
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,14 +13,10 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from bench_window import PaintTimes, spin
+from bench_window import PaintTimes, open_window, spin
 from harness import Row
 
 from depthscope.app.display import start_application
-from depthscope.app.launch import SWITCH_INTERVAL_S
-from depthscope.app.main_window import MainWindow
-from depthscope.app.settings import Settings
-from depthscope.app.worker import wait_for_workers
 from depthscope.processing import read
 from depthscope.processing.arrays import Floats
 from depthscope.processing.devices.emulation import Emulation
@@ -48,10 +43,8 @@ class TimedEmulation(Emulation):
 
 
 def measure(device: str, recording: Recording, folder: Path) -> Iterator[Row]:
-    window = MainWindow(Settings(folder / "settings.json", read_only=True), still=True)
-    window.show()
     emulation = TimedEmulation(device, recording)
-    with emulation:
+    with emulation, open_window(folder, still=True) as window:
         window.monitoring.start(Connection(device, emulation.port))
         spin(SETTLE_S)
         live, canvas = window.monitoring.live, window.current_screen.findChild(TraceCanvas)
@@ -72,8 +65,6 @@ def measure(device: str, recording: Recording, folder: Path) -> Iterator[Row]:
         with patch.object(live, "read", timed_read):
             spin(WATCH_S)
         spin(1.0)
-        window.close()
-    wait_for_workers(30)
     (sent_s, ends_s), (moved_s, shown_s) = np.array(packets).T, np.array(moves).T
     painted_s = np.array(paints.times_s)
 
@@ -96,7 +87,6 @@ def measure(device: str, recording: Recording, folder: Path) -> Iterator[Row]:
 def run(data: Path) -> Iterator[Row]:
     if start_application() is None:
         return
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
     recording = read(data / "ntuh" / "case8.mat")
     with tempfile.TemporaryDirectory() as folder, patch.dict(os.environ, DEPTHSCOPE_DATA=folder):
         for device in DEVICES:

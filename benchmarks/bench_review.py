@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import sys
 import tempfile
 import time
 import tracemalloc
@@ -12,15 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from bench_window import spin
+from bench_window import open_window, spin
 from harness import Row, best_times
 
 from depthscope.app.display import start_application
-from depthscope.app.launch import SWITCH_INTERVAL_S
 from depthscope.app.loader import Request
 from depthscope.app.main_window import MainWindow
-from depthscope.app.settings import Settings
-from depthscope.app.worker import wait_for_workers
 from depthscope.processing import analyze, read
 from depthscope.processing.recording import Numeric, Recording
 
@@ -96,15 +92,7 @@ def measure(window: MainWindow, path: Path) -> Iterator[Row]:
 def run(data: Path) -> Iterator[Row]:
     if start_application() is None:
         return
-    interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
-    with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(Settings(Path(folder) / "settings.json"), mode="review")
+    with tempfile.TemporaryDirectory() as folder, open_window(Path(folder)) as window:
         window.resize(1920, 1080)
-        window.show()
-        try:
-            yield from measure(window, data / "ntuh" / "case8.mat")
-        finally:
-            window.close()
-            wait_for_workers(5)
-            sys.setswitchinterval(interval_s)
+        window.show_screen(window.review)
+        yield from measure(window, data / "ntuh" / "case8.mat")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +14,9 @@ from harness import Row, best_times
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
+from depthscope.app import tuning
 from depthscope.app.bedside import Bedside
 from depthscope.app.display import start_application
-from depthscope.app.launch import SWITCH_INTERVAL_S
 from depthscope.app.main_window import MainWindow
 from depthscope.app.settings import Settings
 from depthscope.app.worker import wait_for_workers
@@ -46,6 +46,20 @@ def spin(seconds: float) -> None:
     loop = QEventLoop()
     QTimer.singleShot(round(seconds * 1000), loop.quit)
     loop.exec()
+
+
+@contextmanager
+def open_window(folder: Path, *, still: bool = False) -> Iterator[MainWindow]:
+    """The main window, in a process that is set up as the command's is."""
+    tuning.before_window()
+    window = MainWindow(Settings(folder / "settings.json", read_only=True), still=still)
+    window.show()
+    tuning.after_window()
+    try:
+        yield window
+    finally:
+        window.close()
+        wait_for_workers(30)
 
 
 def frame_ratio(window: MainWindow, screen: Bedside) -> float:
@@ -115,15 +129,6 @@ def run(data: Path) -> Iterator[Row]:
     if start_application() is None:
         return
     recording = read(data / "ntuh" / "case8.mat")
-    interval_s = sys.getswitchinterval()
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
-    with tempfile.TemporaryDirectory() as folder:
-        window = MainWindow(Settings(Path(folder) / "settings.json"))
+    with tempfile.TemporaryDirectory() as folder, open_window(Path(folder)) as window:
         window.resize(1920, 1080)
-        window.show()
-        try:
-            yield from measure(window, recording)
-        finally:
-            window.close()
-            wait_for_workers(5)
-            sys.setswitchinterval(interval_s)
+        yield from measure(window, recording)
