@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QAction
 
-from depthscope.processing.alarms import Alarms, Change, Limits, Priority
+from depthscope.processing.alarms import PRIORITIES, Alarms, Change, Limits, Priority
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
 from depthscope.widgets.alarms.bar import AlarmBar
@@ -22,10 +23,30 @@ WATCH_MS = 200
 STOPPED = "Stopped by an error: depth is not being watched"
 
 
+def recorded_log(path: Path, until_s: float) -> list[Change]:
+    """The alarms that a recording holds from before that time. Raises `InputError`."""
+    from depthscope.processing.formats.dscope import read_alarms
+
+    levels = {each.name.lower(): each for each in Priority}
+    return [
+        Change(
+            each.time_s,
+            each.id,
+            levels.get(each.priority, PRIORITIES.get(each.id, Priority.LOW)),
+            each.active,
+            each.text,
+        )
+        for each in read_alarms(path)
+        if each.time_s < until_s
+    ]
+
+
 class AlarmWatch(QObject):
     """Alarms of a time that was jumped over set the present state, but are not logged."""
 
     logged = Signal(list)
+    #: The log is now that of another case, or has gained its past.
+    replaced = Signal(list)
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
@@ -37,6 +58,8 @@ class AlarmWatch(QObject):
         self.log: list[Change] = []
         self._case: Case | None = None
         self._source: object = None
+        #: Whether the log still lacks what a resumed case recorded before.
+        self._past_due = False
         self._alarms = Alarms()
         try:
             self.set_limits(Limits.from_dict(window.settings.get("alarms.limits", {})))
@@ -69,6 +92,7 @@ class AlarmWatch(QObject):
     def show_log(self) -> AlarmLog:
         dialog = AlarmLog(self.log, self._window)
         self.logged.connect(dialog.add)
+        self.replaced.connect(dialog.replace)
         dialog.finished.connect(dialog.deleteLater)
         dialog.show()
         return dialog
@@ -92,12 +116,16 @@ class AlarmWatch(QObject):
             self._case, self._alarms = case, Alarms(self.limits)
             if source is not self._source:
                 self._source, self.log = source, []
+                self._past_due = bool(live and live.resumed_s)
+                self.replaced.emit(self.log)
+        if self._past_due and live and live.status.recording:
+            self._read_past(live.status.recording, live.resumed_s)
         fault = live.status.recorder_fault if live else ""
         changes = self._alarms.update(case, fault, has_eeg=live.has_eeg if live else True)
         caught_up = len(case.column("depth")) >= int(min(player.past_until_s, self._end_s())) - 1
         active = self._alarms.active if caught_up else []
         changes = [each for each in changes if each.time_s >= player.past_until_s]
-        if caught_up and not pipeline.failure:
+        if caught_up and not (pipeline.failure or self._past_due):
             changes = self._reconcile(active, changes, case.duration_s)
         if changes:
             self.log += changes
@@ -114,6 +142,14 @@ class AlarmWatch(QObject):
         elif replay and self._window.current_screen.model is not self._window.model:
             note = f"Bedside's replay, at {clock(case.duration_s)}"
         self.bar.show_alarms(active, note)
+
+    def _read_past(self, path: Path, resumed_s: float) -> None:
+        self._past_due = False
+        try:
+            self.log = recorded_log(path, resumed_s) + self.log
+        except InputError as error:
+            self._window.add_notice(f"The alarm log begins where the case was resumed. {error}")
+        self.replaced.emit(self.log)
 
     def _end_s(self) -> float:
         replay = self._player.replay

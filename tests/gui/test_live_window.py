@@ -10,6 +10,7 @@ from depthscope.app.loader import Request
 from depthscope.processing import read
 from depthscope.processing.alarms import Limits
 from depthscope.processing.devices.emulation import Emulation, Faults
+from depthscope.processing.formats.dscope import read_alarms
 from depthscope.processing.live import Connection
 from depthscope.processing.recorder import Recorder
 from depthscope.processing.recording import Block
@@ -104,12 +105,22 @@ def test_an_unfinished_case_is_resumed(window, qtbot, recording, tmp_path):
         )
         recorder.set_connection({"device": "lines", "port": monitor.port, "rate_hz": 125})
         recorder.add(Block(0, recording.eeg[:2500]))
+        recorder.add_alarm(3, "poor_signal", "low", True, "Poor signal")
+        recorder.add_alarm(8, "poor_signal", "low", False, "Poor signal")
+        recorder.add_alarm(15, "too_deep", "medium", True, "Too deep")
         recorder.close()
+        log = window.alarms.show_log()
         window.monitoring._ask_resume([path])
         press(window, "Resume")
         qtbot.waitUntil(lambda: window.model.now_s > 21, timeout=WAIT_MS)
+        qtbot.waitUntil(lambda: len(window.alarms.log) > 3, timeout=WAIT_MS)
         assert window.monitoring.end() == path
     assert read(path).duration_s > 21
+    # The earlier alarms are back, and the one that stood at the crash has an end.
+    assert [each.time_s for each in window.alarms.log[:3]] == [3, 8, 15]
+    assert [each.active for each in window.alarms.log if each.id == "too_deep"] == [True, False]
+    assert log.table.topLevelItemCount() == sum(each.active for each in window.alarms.log)
+    assert len(read_alarms(path)) == len(window.alarms.log)
 
 
 def test_a_jump_logs_only_the_alarms_that_stand(window, settle, recording):

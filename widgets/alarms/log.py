@@ -40,6 +40,12 @@ class AlarmLog(QDialog):
             column.addWidget(widget)
         self.add(changes)
 
+    def replace(self, changes: Iterable[Change]) -> None:
+        self._standing.clear()
+        self.table.clear()
+        self._empty.show()
+        self.add(changes)
+
     def add(self, changes: Iterable[Change]) -> None:
         """Take further changes, also while the dialog is open."""
         for change in changes:
