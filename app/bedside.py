@@ -42,8 +42,7 @@ class Bedside(Screen):
         self.trend = Trend(model, MAIN_INDEX)
         self.spectra = SpectralArray(model)
         self.tiles = Tiles(model)
-        self.trend.margin_changed.connect(self.spectra.set_right_margin)
-        self.spectra.set_right_margin(self.trend.margin)
+        self.trend.stand_above(self.spectra)
 
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         signal = self.split("signal", across, (self.why, 38), (self.traces, 62))

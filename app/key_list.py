@@ -21,7 +21,9 @@ EVERYWHERE = (
     ("Press the control that Tab led to", "Space, Enter"),
     ("Cancel, restore the panels, or leave full screen", "Esc"),
     ("Turn or zoom the 3D view, after Tab or a click", "Arrows, +, -"),
+    ("In Teaching: choose or end a lesson", "L"),
     ("In Teaching: next or previous step", "PgDown, PgUp"),
+    ("In Teaching: answer the quiz", "1 to 5"),
     ("In Teaching: present", "F9"),
 )
 

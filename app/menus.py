@@ -108,6 +108,7 @@ class Menus(QObject):
     def _add_replay_items(self, menu: QMenu) -> None:
         window = self._window
         self._replay = menu
+        menu.setStyleSheet("QMenu::indicator { image: none; }")  # Paused, it would tick "Play".
         menu.addAction(window.pause)
         menu.addAction("&Faster", "]", lambda: window.top_bar.step_speed(1))
         menu.addAction("&Slower", "[", lambda: window.top_bar.step_speed(-1))
@@ -120,6 +121,7 @@ class Menus(QObject):
         menu.addAction(alarms.bar.pause_action)
         menu.addAction("&Limits…", "Ctrl+L", alarms.ask_limits)
         menu.addAction("Lo&g…", "Ctrl+Shift+L", alarms.show_log)
+        menu.addSeparator()
         menu.addAction(alarms.sound_in_replays)
 
     def _add_view_items(self, menu: QMenu) -> None:
@@ -128,9 +130,11 @@ class Menus(QObject):
         self._add_choice(
             menu.addMenu("&Theme"), "theme", names, theme.current().name, self._set_theme
         )
+        menu.addSeparator()
         for number, screen in enumerate(window.all_screens()):
             turn = partial(window.show_screen, screen)
             menu.addAction(screen.name.capitalize(), f"F{5 + number}", turn)
+        menu.addSeparator()
         enlarge = menu.addMenu("&Enlarge")
         for screen in window.all_screens():
             for number, panel in enumerate(screen.panels, 1):
@@ -142,6 +146,7 @@ class Menus(QObject):
             self._own[bedside].append(bedside.show_why)
             bedside.trend.table_requested.connect(self._compare_indices)
         menu.addAction("&Compare indices", "Ctrl+T", self._compare_indices)
+        menu.addSeparator()
         menu.addAction("&Reset layout", lambda: window.current_screen.reset_layout())
         menu.addAction("&Full screen", "F11", window.toggle_full_screen)
 

@@ -28,6 +28,11 @@ QUESTIONS: dict[str, tuple[str, tuple[str, ...], tuple[float, float] | None]] = 
     "channel": ("Channel", (), None),
     "reference": ("File with the reference score", (), None),
 }
+HINTS = {
+    "rate_hz": f"From {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g}",
+    "unit": "That of the numbers in the file: uV, mV or V",
+    "scale": "A number above 0, from the amplifier's manual",
+}
 
 
 class OptionDialog(QDialog):
@@ -49,8 +54,8 @@ class OptionDialog(QDialog):
         form.setVerticalSpacing(12)
         form.addRow(reason)
         form.addRow(label, self.field)
-        if self._limits:
-            form.addRow("", Label("From {:g} to {:g}".format(*self._limits), "muted"))
+        if hint := HINTS.get(option):
+            form.addRow("", Label(hint, "muted"))
         form.addRow(buttons)
         self.setMinimumWidth(420)
         buttons.accepted.connect(self.accept)

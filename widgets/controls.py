@@ -70,14 +70,22 @@ class Label(QLabel):
 class ElidedLabel(Label):
     """One line that gives way, with an ellipsis, when there is too little room."""
 
+    #: The type first shrinks as far as this share of its size.
+    least_size = 1.0
+
     def minimumSizeHint(self) -> QSize:
         return QSize(24, super().minimumSizeHint().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideRight, self.width() + 1
-        )
         with QPainter(self) as painter:
+            share = self.width() / max(self.fontMetrics().horizontalAdvance(self.text()), 1)
+            if (size := max(share, self.least_size)) < 1:
+                font = self.font()
+                font.setPixelSize(int(self.fontInfo().pixelSize() * size))
+                painter.setFont(font)
+            text = painter.fontMetrics().elidedText(
+                self.text(), Qt.TextElideMode.ElideRight, self.width() + 1
+            )
             painter.drawText(self.rect(), int(self.alignment()), text)
 
 

@@ -46,6 +46,9 @@ class Readout(Panel):
         self._bis_name = FittedText("Signal doubtful", Align.AlignLeft, fill=0.7)
         self.quality = FittedText("Signal doubtful", Align.AlignRight, fill=0.7)
 
+        for small in (self.detail, self._bis_name, self.quality):
+            small.setMinimumHeight(16)
+
         top, foot = QHBoxLayout(), QHBoxLayout()
         top.setSpacing(0)
         top.addStretch(1)

@@ -62,6 +62,7 @@ class SpectralArray(Panel):
         layout.addItem(self._bar_axis, 2, 4)
 
         self._case: Case | None = None
+        self._drawn: object = None
         self._binned: tuple[Binned, Binned] | None = None
         model.want("spectral array", [EDGE_ID], history=True)
         for signal in (self.low.changed, self.high.changed):
@@ -85,6 +86,7 @@ class SpectralArray(Panel):
         self._bar_axis.setRange(low, high)
         self._bar_axis.setTicks([[(db, str(db).replace("-", "−")) for db in ticks]])
         colour_axis(self._bar_axis, theme.current().muted, "dB")
+        self._drawn = None
         self._refresh()
 
     def _refresh(self) -> None:
@@ -92,6 +94,12 @@ class SpectralArray(Panel):
         if case is not self._case:
             self._case, self._binned = case, _binned(case) if case else None
         start_s, end_s = self.model.time_range()
+        message = self.model.reading(EDGE_ID).note or "No usable signal here"
+        lengths = case and (case.seconds, len(case.column(EDGE_ID)))
+        drawn = case, start_s, end_s, lengths, message, self.plot.plotItem.vb.width()
+        if drawn == self._drawn:  # Some other index has advanced.
+            return
+        self._drawn = drawn
         self.plot.setXRange(start_s, end_s, padding=0)
         self.marks.show_range(case, start_s, end_s)
         power: Floats = np.empty(0)
@@ -100,7 +108,7 @@ class SpectralArray(Panel):
         self.image.setVisible(bool(np.isfinite(power).any()))
         self.edge.setVisible(self.image.isVisible())
         if not (case and self._binned and self.image.isVisible()):
-            self.plot.show_message(self.model.reading(EDGE_ID).note or "No usable signal here")
+            self.plot.show_message(message)
             return
         self.plot.show_message("")
         self.image.setImage(power, levels=(self.low.value, self.high.value))

@@ -135,6 +135,7 @@ def _disabled(theme: Theme) -> str:
 def _style_sheet(t: Theme) -> str:
     hover = mix(t.panel, t.grid, 0.7)
     chosen = mix(t.panel, t.accent, 0.16)
+    edge = mix(t.grid, t.muted, 0.3)
     # Combo boxes keep Fusion's own frame: a border set here would remove their arrow.
     return f"""
     QFrame#panel {{ background: {t.panel}; border: none; border-radius: 8px; }}
@@ -177,6 +178,23 @@ def _style_sheet(t: Theme) -> str:
         background: {t.panel}; color: {t.text}; border: 1px solid {t.grid}; outline: none;
         selection-background-color: {chosen}; selection-color: {t.text};
     }}
+    QDialog > QLineEdit {{ border: 1px solid {edge}; border-radius: 2px; padding: 2px; }}
+    QDialog > QLineEdit:focus {{ border-color: {t.accent}; }}
+    QHeaderView::section {{
+        background: {t.panel}; color: {t.muted}; padding: 3px 12px 3px 4px;
+        border: none; border-bottom: 1px solid {t.grid};
+    }}
+    QScrollBar {{ background: transparent; border: none; }}
+    QScrollBar:vertical {{ width: 12px; }}
+    QScrollBar:horizontal {{ height: 12px; }}
+    QScrollBar::handle {{
+        background: {edge}; border-radius: 3px; margin: 2px; min-width: 8px; min-height: 8px;
+    }}
+    QScrollBar::handle:vertical {{ min-height: 24px; }}
+    QScrollBar::handle:horizontal {{ min-width: 24px; }}
+    QScrollBar::handle:hover {{ background: {t.muted}; }}
+    QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+    QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
     QToolTip {{ background: {t.panel}; color: {t.text}; border: 1px solid {t.grid}; padding: 5px; }}
     QSplitter::handle {{ background: transparent; }}
     QSplitter::handle:hover, QSplitter::handle:pressed {{ background: {t.grid}; }}

@@ -47,12 +47,15 @@ class Tile(QFrame):
         self.number = FittedText("00.00", Qt.AlignmentFlag.AlignRight, fill=0.62)
         self.number.setMinimumWidth(44)
         self.remove = button("×", f"Remove {index.name}", self._remove)
+        self.remove.setStyleSheet("padding: 1px 0")
+        self.remove.setFixedWidth(20)
         words = QVBoxLayout()
         words.setSpacing(0)
         self.name = ElidedLabel(index.name, "muted")
+        self.name.least_size = self.note.least_size = 0.84
         words.addWidget(self.name)
         words.addWidget(self.note)
-        row = QHBoxLayout(self)
+        self._row = row = QHBoxLayout(self)
         row.setContentsMargins(12, 4, 2, 4)
         row.setSpacing(2)
         row.addLayout(words)
@@ -75,6 +78,11 @@ class Tile(QFrame):
         self.note.setText(reading.doubt or reading.note)
         self.note.setToolTip(plain_tip(reading.note))
         self.note.setVisible(bool(reading.note))
+
+    def fix(self) -> None:
+        """Take the × away."""
+        self.remove.hide()
+        self._row.setContentsMargins(12, 4, 10, 4)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         font = self.font()
@@ -113,6 +121,13 @@ class Tiles(QWidget):
         self.chooser.changed.connect(self._rebuild)
         model.updated.connect(self._refresh)
         self._rebuild()
+
+    def fix(self, index_ids: list[str]) -> None:
+        """Show these, and let the user neither add nor remove any."""
+        self.chooser.restore(index_ids)
+        self.chooser.hide()
+        for tile in self.tiles.values():
+            tile.fix()
 
     def _rebuild(self) -> None:
         for tile in self.tiles.values():

@@ -71,9 +71,19 @@ class TimePlot(pg.PlotWidget):
         """Leave room to the right of the plot, beyond any axes that stand there."""
         self.plotItem.layout.setContentsMargins(0, 8, pixels, 0)
 
-    def pen(self, colour: str, width: float = 1) -> QPen:
+    def pen(
+        self, colour: str, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine
+    ) -> QPen:
         """A pen that is no thinner on a dense screen."""
-        return pg.mkPen(colour, width=width * self.devicePixelRatioF())
+        return pg.mkPen(colour, width=width * self.devicePixelRatioF(), style=style)
+
+    def show_times(self, shown: bool) -> None:
+        """Label the time axis, or give its room to the plot."""
+        axis = self.getAxis("bottom")
+        if shown != axis.style["showValues"]:
+            axis.setStyle(showValues=shown)
+            axis.setHeight(None if shown else 8)
+            self.plotItem.layout.activate()
 
     def curve(self, pen: QPen) -> pg.PlotCurveItem:
         """Add an empty line to the plot."""

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import html
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QPainterPath, QPen
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFontInfo, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from depthscope.processing import bandwidth
@@ -25,6 +26,7 @@ from depthscope.widgets.controls import Choice, clock, index_tip, plain_tip
 from depthscope.widgets.index_picker import IndexChooser
 from depthscope.widgets.line_legend import Key, LineLegend
 from depthscope.widgets.panel import Panel
+from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.time_plot import AXIS_WIDTH, TimePlot, colour_axis
 
 SPANS_S = {"Whole case": math.inf, "10 min": 600, "30 min": 1800, "1 h": 3600, "4 h": 14400}
@@ -33,6 +35,8 @@ MOST_INDICES = 8
 MOST_AXES = 3
 MOST_EVENTS = 40
 LEAST_MARGIN = 70
+#: A plot lower than this leaves the labels of time to the spectral array beneath it.
+ROOMY_PX = 150
 BIS = "bis"
 #: Each index has its own dashes, in pixels on and off, as well as its own colour.
 DASHES = ((), (7, 3), (2, 2), (8, 3, 2, 3), (14, 4), (8, 2, 2, 2, 2, 2), (4, 4), (2, 2, 2, 6))
@@ -65,6 +69,16 @@ def _round_steps(span: float) -> list[float]:
     return [decade * each for each in (0.5, 1, 2, 5)]
 
 
+def scale_ticks(limits: Sequence[float], least_gap: float) -> list[float]:
+    """Values to label, `least_gap` apart: the limits first, then the target and the ends."""
+    ticks: list[float] = []
+    for group in (limits, TARGET_RANGE, (0,), (100,)):
+        wider = sorted({*ticks, *group})
+        if (np.diff(wider) >= least_gap).all():
+            ticks = wider
+    return [0, 50, 100] if ticks == [0, 100] and least_gap <= 50 else ticks
+
+
 def _swatch(colour: QColor) -> QPen:
     return QPen(colour, 8, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap)
 
@@ -89,7 +103,9 @@ class Trend(Panel):
         )
         self.span = Choice("trend.span", "Time shown", SPANS_S, math.inf)
         self.legend = LineLegend()
-        self._caveats: list[str] = []
+        #: The caveat of each index, whether there is a BIS, and the limits, as last built.
+        self._built: tuple[list[str], bool, Sequence[float]] = [], False, ()
+        self._beneath: SpectralArray | None = None
         self.header.setStretch(0, 0)
         self.header.insertSpacing(1, 8)
         self.header.insertWidget(2, self.legend, 1)
@@ -98,16 +114,13 @@ class Trend(Panel):
 
         self.plot = TimePlot("BIS scale")
         self.plot.setYRange(0, 100, padding=0.01)
-        self.plot.getAxis("left").setTicks([[(at, str(at)) for at in (0, *TARGET_RANGE, 100)]])
+        self.plot.plotItem.vb.sigResized.connect(self._space_ticks)
         self._target = pg.LinearRegionItem(TARGET_RANGE, "horizontal", movable=False, pen=(0,) * 4)
         self._target.setZValue(-10)
         self._target.setToolTip("Target range of BIS: {}-{}".format(*TARGET_RANGE))
         self.plot.addItem(self._target)
         self.limit_lines = [pg.InfiniteLine(angle=0) for _ in range(2)]
-        for side, line in enumerate(self.limit_lines):
-            line.label = pg.InfLineLabel(
-                line, "limit {value:g}", position=0.0, anchors=[(0, side)] * 2
-            )
+        for line in self.limit_lines:
             line.setZValue(-4)
             self.plot.addItem(line, ignoreBounds=True)
         self.band = QGraphicsPathItem()
@@ -121,12 +134,42 @@ class Trend(Panel):
         self.axes: list[pg.AxisItem] = []
         self.marks: dict[Event, pg.InfiniteLine] = {}
         self._case: Case | None = None
+        self._drawn: object = None
         self._binned: dict[str, Binned] = {}
         self.chooser.changed.connect(self._rebuild)
         self.span.changed.connect(self._change_span)
         model.updated.connect(self._refresh)
+        self.plot.plotItem.vb.sigResized.connect(self._place_names)
         theme.on_change(self._rebuild)
         self._rebuild()
+
+    def stand_above(self, spectra: SpectralArray) -> None:
+        """Share the time axis of the array beneath."""
+        self._beneath = spectra
+        self.margin_changed.connect(spectra.set_right_margin)
+        spectra.set_right_margin(self.margin)
+        for widget in (spectra, self.plot):
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide, QEvent.Type.Resize):
+            self._label_times()
+        return False
+
+    def _label_times(self) -> None:
+        alone = self._beneath is None or self._beneath.isHidden()
+        self.plot.show_times(alone or self.plot.height() >= ROOMY_PX)
+
+    def _ask_to_save(self) -> None:
+        self.plot.show_times(True)
+        super()._ask_to_save()
+        self._label_times()
+
+    def _space_ticks(self) -> None:
+        axis = self.plot.getAxis("left")
+        text_px = QFontInfo(axis.style["tickFont"] or self.plot.font()).pixelSize()
+        least_gap = 100 * text_px / max(self.plot.plotItem.vb.height(), 1)
+        axis.setTicks([[(at, f"{at:g}") for at in scale_ticks(self._built[2], least_gap)]])
 
     def _change_span(self) -> None:
         self.model.set_span(self.span.value)
@@ -135,9 +178,13 @@ class Trend(Panel):
         colours = theme.current()
         self.model.want("trend", self.chooser.ids, history=True)
         self._target.setBrush(theme.mix(colours.panel, colours.good, 0.14))
-        for line in self.limit_lines:
-            line.setPen(pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine))
-            line.label.setColor(colours.muted)
+        self._built = caveats, has_bis, limits = self._to_build()
+        dashed = self.plot.pen(colours.muted, style=Qt.PenStyle.DashLine)
+        for place, line in enumerate(self.limit_lines):
+            line.setPen(dashed)
+            line.setVisible(bool(limits))
+            line.setValue(limits[place] if limits else 0)
+        self._space_ticks()
         for item in (*self.curves.values(), *self.marks.values()):
             self.plot.removeItem(item)
         for axis in self.axes:
@@ -145,9 +192,8 @@ class Trend(Panel):
             self.plot.scene().removeItem(axis)
         self.axes, self.marks = [], {}
         self.curves = {BIS: self.plot.curve(self.plot.pen(colours.text))}
-        self._caveats = self._find_caveats()
-        keys = [Key("BIS", colours.text, pg.mkPen(colours.text))]
-        styles = zip(self.chooser.ids, self._caveats, COLOURS[colours.name], DASHES, strict=False)
+        keys = [Key("BIS", colours.text, self.plot.pen(colours.text))] if has_bis else []
+        styles = zip(self.chooser.ids, caveats, COLOURS[colours.name], DASHES, strict=False)
         for index_id, caveat, colour, dashes in styles:
             index = INDICES[index_id]
             ink = theme.mix(colour, colours.panel, 0.55) if caveat else colour
@@ -169,12 +215,17 @@ class Trend(Panel):
                 self.band.setBrush(tint)
                 keys.append(Key("likely range", colours.muted, _swatch(tint)))
         target = QColor(theme.mix(colours.panel, colours.good, 0.3))
-        self.legend.show_keys([*keys, Key("target", colours.muted, _swatch(target))])
+        keys.append(Key("target", colours.muted, _swatch(target), self._target.toolTip()))
+        if limits:
+            tip = "Alarm limits: {:g} and {:g}".format(*limits)
+            keys.append(Key("limits", colours.muted, dashed, tip))
+        self.legend.show_keys(keys)
         self.plot.setMinimumHeight(105 if len(self.chooser.ids) > 2 else 70)
         taken = AXIS_WIDTH * len(self.axes)
         self.margin = max(taken, LEAST_MARGIN)
         self.plot.set_right_margin(self.margin - taken)
         self.margin_changed.emit(self.margin)
+        self._drawn = None
         self._refresh()
 
     def _add_axis(self, index_id: str, colour: str) -> None:
@@ -194,28 +245,33 @@ class Trend(Panel):
         self.plot.plotItem.layout.addItem(axis, 2, 3 + len(self.axes))
         self.axes.append(axis)
 
-    def _find_caveats(self) -> list[str]:
-        return [bandwidth.caveat(INDICES[each], self.model.case) for each in self.chooser.ids]
+    def _to_build(self) -> tuple[list[str], bool, Sequence[float]]:
+        case = self.model.case
+        caveats = [bandwidth.caveat(INDICES[each], case) for each in self.chooser.ids]
+        if case is None:
+            return caveats, False, ()
+        return caveats, BIS in case.numeric_names, self.model.limits or ()
 
     def _refresh(self) -> None:
-        if self._find_caveats() != self._caveats:
+        if self._to_build() != self._built:
             self._rebuild()
             return
         case = self.model.case
         if case is not self._case:
             self._case, self._binned = case, {}
         start_s, end_s = self.model.time_range()
+        events = [each for each in self.model.events if start_s <= each.time_s <= end_s]
+        message = "" if case else self.model.status.halted
+        lengths = [len(case.column(each)) for each in self.chooser.ids] if case else []
+        drawn = case, start_s, end_s, int(self.model.end_s), lengths, events, message
+        if drawn == self._drawn:  # Some other index has advanced.
+            return
+        self._drawn = drawn
         self.plot.setXRange(start_s, end_s, padding=0)
-        self.plot.show_message("" if case else self.model.status.halted)
+        self.plot.show_message(message)
         for name, curve in self.curves.items():
             curve.setData(*self._line(name, start_s, end_s), connect="finite")
-        for place, line in enumerate(self.limit_lines):
-            line.setVisible(bool(case and self.model.limits))
-            if self.model.limits and line.isVisible():
-                line.setValue(self.model.limits[place])
-                line.label.valueChanged()
         self.band.setPath(self._likely_range(start_s, end_s))
-        events = [each for each in self.model.events if start_s <= each.time_s <= end_s]
         self._mark(events[-MOST_EVENTS:], start_s, end_s)
 
     def _likely_range(self, start_s: float, end_s: float) -> QPainterPath:
@@ -250,6 +306,9 @@ class Trend(Panel):
             bins = (bins - low) * 100 / (high - low)
         return np.repeat(edges_s[1:], 2), bins.ravel()
 
+    def _place_names(self) -> None:
+        self._mark(list(self.marks), *self.model.time_range())
+
     def _mark(self, events: list[Event], start_s: float, end_s: float) -> None:
         colours = theme.current()
         for event in self.marks.keys() - set(events):
@@ -258,7 +317,7 @@ class Trend(Panel):
         scale = max(self.plot.plotItem.vb.width(), 1) / (end_s - start_s)
         for event in sorted(events, key=lambda each: each.time_s):
             if event not in self.marks:
-                pen = pg.mkPen(colours.muted, style=Qt.PenStyle.DotLine)
+                pen = self.plot.pen(colours.muted, style=Qt.PenStyle.DotLine)
                 line = self.marks[event] = pg.InfiniteLine(event.time_s, pen=pen)
                 line.setToolTip(plain_tip(f"{clock(event.time_s)} {event.text}"))
                 line.label = pg.InfLineLabel(

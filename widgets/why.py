@@ -102,6 +102,7 @@ class WhyPanel(Panel):
             return
         average, points = found
         change = round(reading.value) - round(average)
-        total = f"Average {average:.0f} {'−' if change < 0 else '+'} {abs(change)} points"
+        unit = "point" if abs(change) == 1 else "points"
+        total = f"Average {average:.0f} {'−' if change < 0 else '+'} {abs(change)} {unit}"
         self.sum.setText(" · ".join(filter(None, [f"{total} = {reading.text(0)}", reading.note])))
         self.bars.show_points(points, dim=not reading.current)

@@ -90,7 +90,9 @@ class ConnectDialog(QDialog):
             self.baud.addItem(str(baud), baud)
         self.rate = QDoubleSpinBox(suffix=" Hz", minimum=MIN_RATE_HZ - 1, maximum=MAX_RATE_HZ)
         self.rate.setSpecialValueText("Not given")
-        self.scale = QDoubleSpinBox(suffix=" µV a unit", decimals=6, minimum=1e-6, maximum=1e6)
+        self.scale = QDoubleSpinBox(
+            suffix=" µV for each count", decimals=6, minimum=1e-6, maximum=1e6
+        )
         self.channel = QLineEdit(placeholderText="The first; or give a name or number")
         self.raw = QCheckBox("Also save the raw bytes, for a bug report")
         self.setup, self.advice = Label(), Label(role="warning", bold=True)
@@ -200,7 +202,9 @@ class ConnectDialog(QDialog):
         port.addWidget(refresh)
         self._form = form = QFormLayout()
         form.addRow("&Monitor", self.device)
-        form.addRow("Port", port)
+        name = Label("&Port")
+        name.setBuddy(self.port)
+        form.addRow(name, port)
         form.addRow("&Baud rate", self.baud)
         form.addRow("Sampling &rate", self.rate)
         form.addRow("&Scale", self.scale)
@@ -222,6 +226,7 @@ class ConnectDialog(QDialog):
             column.addWidget(label, int(label is self.setup))
         column.addWidget(buttons)
         self.resize(680, 470)
+        self.device.setFocus()
 
 
 def _new_raw_log(device_id: str) -> Path:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from depthscope.app.bedside import MAIN_INDEX
@@ -72,13 +72,12 @@ class Review(Screen):
         self.hilbert.setMinimumHeight(170)  # On a low display it gives way to the overview.
         self.tiles = Tiles(model)
         self.tiles.chooser.restore(list(DEFAULT_TILES[:2]))
-        for follower in (self.spectra, self.timeline.lanes):
-            self.trend.margin_changed.connect(follower.set_right_margin)
-            follower.set_right_margin(self.trend.margin)
+        self.trend.stand_above(self.spectra)
+        self.trend.margin_changed.connect(self.timeline.lanes.set_right_margin)
+        self.timeline.lanes.set_right_margin(self.trend.margin)
         for plot in (self.trend.plot, self.spectra.plot):
             PlotCursor(plot, model)
         self._lay_out()
-        self.spectra.installEventFilter(self)
 
         self.notebook.changed.connect(lambda: model.show_events(self.notebook.notes.events))
         self.notebook.edited.connect(self.save)
@@ -165,8 +164,8 @@ class Review(Screen):
             return True
         if not self.pipeline.settle() or (self._proposing and self._proposing.busy):
             return False
-        self.tabs.renew()
-        return not (self._checking and self._checking.busy)
+        self.tabs.renew()  # The table may now want its next rows.
+        return self.pipeline.settle() and not (self._checking and self._checking.busy)
 
     def show_table(self, also: Sequence[str] = ()) -> None:
         """Fill the screen with the table of indices, with these among its rows."""
@@ -225,13 +224,6 @@ class Review(Screen):
         else:
             self.unsaved = False
             self._say_saved(f"Saved in {path.name}", str(path))
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """The trend leaves the labels of time to the spectral array, while that is in sight."""
-        if event.type() in (QEvent.Type.Show, QEvent.Type.Hide):
-            self.trend.plot.getAxis("bottom").setStyle(showValues=self.spectra.isHidden())
-            self.trend.plot.getAxis("bottom").setHeight(None if self.spectra.isHidden() else 8)
-        return False
 
     def take_events(self) -> None:
         """Events that were marked in the live case since the last look."""

@@ -65,7 +65,10 @@ def _analyse(
 
 
 class CaseBar(QWidget):
-    """Teaching analyses a case of its own, so a live one is only ever read."""
+    """Teaching analyses a case of its own, so a live one is only ever read.
+
+    The screen places `cases`. The bar itself takes no room while it has nothing to show.
+    """
 
     def __init__(self, material: Material, player: Player) -> None:
         super().__init__()
@@ -89,8 +92,9 @@ class CaseBar(QWidget):
         self.slider.valueChanged.connect(material.move_to)
         self.cancel = button("Cancel", "Go back to the simulated case", self._give_up)
         row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 4, 0)
-        row.addWidget(self.cases)
+        row.setContentsMargins(12, 0, 4, 0)
+        self._name = Label("Moment", "muted")
+        row.addWidget(self._name)
         row.addWidget(self.slider, 100)
         for widget in (self.time, self.note, self.cancel):
             row.addWidget(widget)
@@ -126,7 +130,7 @@ class CaseBar(QWidget):
         if player.live:
             self.cases.addItem("The live case so far", OPEN)
         elif replay and not self._no_eeg:
-            name = self.fontMetrics().elidedText(replay.name, Qt.TextElideMode.ElideMiddle, 200)
+            name = self.fontMetrics().elidedText(replay.name, Qt.TextElideMode.ElideMiddle, 150)
             self.cases.addItem(name or "The open recording", OPEN)
         opened = new and replay is not None and self.has_open
         was, self.chosen = self.chosen, ""
@@ -193,11 +197,12 @@ class CaseBar(QWidget):
         self.slider.blockSignals(False)
         self.slider.setEnabled(seconds > WINDOW_S)
         self.time.setText(f"{clock(max(material.at_s - WINDOW_S, 0))} to {clock(material.at_s)}")
-        for widget in (self.slider, self.time):
+        for widget in (self._name, self.slider, self.time):
             widget.setVisible(self._with_moment and case is not None)
         note = material.reason
         if case:
             self._at = material.at_s
             note = f"Only {seconds} s long" if seconds < WINDOW_S else ""
         self.note.setText(note or "The open file has no EEG" * self._no_eeg)
+        self.note.setVisible(bool(self.note.text()))
         self.cancel.setVisible(self.busy and case is None and self.chosen == OPEN)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from depthscope.app.bedside import MAIN_INDEX
 from depthscope.app.teaching.moment_page import (
@@ -52,12 +52,11 @@ class EegPage(_CasePage):
         model = self.model
         self.trend, self.spectra = Trend(model, MAIN_INDEX), SpectralArray(model)
         self.tiles = Tiles(model)
-        self.tiles.chooser.restore(["suppression_ratio", "sef95"])
-        for control in (self.trend.span, self.trend.chooser, *self.tiles.findChildren(QToolButton)):
+        self.tiles.fix(["suppression_ratio", "sef95"])
+        for control in (self.trend.span, self.trend.chooser):
             control.hide()
         self.trend.menu.removeAction(self.trend.menu.actions()[-1])
-        self.trend.margin_changed.connect(self.spectra.set_right_margin)
-        self.spectra.set_right_margin(self.trend.margin)
+        self.trend.stand_above(self.spectra)
         for plot in (self.trend.plot, self.spectra.plot):
             PlotCursor(plot, model)
         model.moved.connect(self._pass_cursor)

@@ -21,10 +21,10 @@ from depthscope.widgets.wording import in_window_terms
 
 VIEWS = {"stages": "Three stages", "filters": "Three filters"}
 _WORDS = {
-    "stages": "Maintenance is shown by a typical window and the others by their most wakeful, on "
-    "one scale; drag a view to turn them all. Under propofol or a volatile agent, look for slow "
-    "waves and an α ridge in maintenance; tall δ peaks in a waking patient are usually the eyes. "
-    "The α+β ratio counts the α ridge as waking activity, so it does not measure depth.",
+    "stages": "A typical window of maintenance, between the most wakeful before and after, on one "
+    "scale. Under propofol or a volatile agent, look for slow waves and an α ridge; tall δ peaks "
+    "in a waking patient are usually the eyes. The α+β ratio counts the α ridge as waking "
+    "activity, so it does not measure depth.",
     "filters": "The standard filter is a 0.5–32 Hz band-pass followed by EMD; the EMD+FFT filter "
     "cuts after EMD, and leaves less just above 32 Hz. The paper reports that EMD+FFT raises "
     "sample entropy. In our study of 16 operations the filter lowers it instead, and the two "

@@ -43,5 +43,5 @@ class LessonCard(QFrame):
         self.fault.setText(fault)
         self.fault.setVisible(bool(fault))
         self.back.setEnabled(place > 0)
-        self.onward.setEnabled(place + 1 < len(lesson.steps))
+        self.onward.setEnabled(place + 1 < len(lesson.steps) or step.page == "quiz")
         self.show()

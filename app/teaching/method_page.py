@@ -21,13 +21,13 @@ from depthscope.processing.teaching.method import Decompositions, Recipe, Walkth
 from depthscope.widgets.controls import Choice, Label, button
 
 STEPS = {
-    "raw": "1 Raw EEG",
-    "modes": "2 Modes",
-    "spectra": "3 Spectra",
-    "cut": "4 Cut",
-    "edges": "5 Edges",
-    "frequency": "6 Frequency",
-    "surface": "7 3D view",
+    "raw": "1. Raw EEG",
+    "modes": "2. Modes",
+    "spectra": "3. Spectra",
+    "cut": "4. Cut",
+    "edges": "5. Edges",
+    "frequency": "6. Frequency",
+    "surface": "7. 3D view",
 }
 _WORDS = {
     "raw": "The method starts from 40 s of forehead EEG at 125 samples a second, with only the "
@@ -50,7 +50,7 @@ _WORDS = {
     "frequency wanders.",
     "surface": "Each instant also has an amplitude, which becomes the height above frequency and "
     "time. A steady rhythm makes a ridge, and a brief event a peak. Both views share one "
-    "amplitude scale; drag either to turn both.",
+    "scale; in 3D, drag either to turn both.",
 }
 _METHOD_WORDS = {
     "emd": "These modes come from the signal itself, not from fixed bands, and with the residue "
@@ -105,6 +105,7 @@ class MethodPage(SheetPage):
         ):
             self.controls.addWidget(Label(words, "muted"))
             self.controls.addWidget(control)
+            self.controls.addSpacing(0 if control is self.low else 16)
         self.controls.addWidget(self.reset)
         self.controls.addStretch(1)
         for box in (self.low, self.high, self.modes):

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from depthscope.processing.devices.anaesthetic import AGES_YEARS, DOSES
 from depthscope.processing.devices.disturbances import DISTURBANCES
 from depthscope.processing.devices.drugs import DRUGS
-from depthscope.widgets.controls import Label
+from depthscope.widgets.controls import Label, plain_tip
 
 SPEEDS = (1, 2, 5, 10, 30)
 DOSE_STEPS = 20
@@ -64,6 +64,12 @@ class PatientControls(QScrollArea):
         self.switches = {key: _push(each.name, each.summary) for key, each in DISTURBANCES.items()}
         self._signature, self._dose_text = Label("", "muted"), Label()
         self._signature.setWordWrap(True)
+        self._signature.setToolTip(
+            plain_tip(
+                "How the simulator draws this drug. Some of it, such as sevoflurane's theta, is "
+                "common teaching that was not confirmed in a source."
+            )
+        )
 
         self._frame = frame = QFrame()
         frame.setObjectName("panel")
@@ -125,7 +131,7 @@ class PatientControls(QScrollArea):
 
     def _describe(self) -> None:
         drug = DRUGS[self.drug.currentData()]
-        self._signature.setText(drug.signature)
+        self._signature.setText(f"Simulated as: {drug.signature[0].lower()}{drug.signature[1:]}")
         self._dose_text.setText(f"Dose: {self.dose_level:.2f} × usual")
         self.bolus.setEnabled(bool(drug.bolus))
         self.bolus.setToolTip(

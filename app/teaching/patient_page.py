@@ -7,10 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from depthscope.app.pipeline import Pipeline
-from depthscope.app.screen import GAP, WHOLE
+from depthscope.app.screen import GAP
+from depthscope.app.teaching.moment_page import ACROSS, DOWN, set_traces, split
 from depthscope.app.teaching.page import Material, Page
 from depthscope.app.teaching.patient_controls import DOSE_STEPS, SPEEDS, PatientControls
 from depthscope.app.teaching.patient_source import HISTORY_S, PatientSource
@@ -39,14 +40,6 @@ DEFAULTS: dict[str, Any] = {
 TILES = ["suppression_ratio", "sef95", "sampen"]
 
 
-def _split(orientation: Qt.Orientation, *parts: tuple[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=GAP)
-    for widget, _ in parts:
-        splitter.addWidget(widget)
-    splitter.setSizes([WHOLE * share // 100 for _, share in parts])
-    return splitter
-
-
 class PatientPage(Page):
     """It has a pipeline and a model of its own, and neither alarms nor a recorder."""
 
@@ -66,15 +59,14 @@ class PatientPage(Page):
         self.trend, self.spectra = Trend(model, "depth"), SpectralArray(model)
         self.concentration, self.tiles = ConcentrationPanel(model), Tiles(model)
         self.readout.why.hide()
+        set_traces(self.traces, {"speed_mm_s": 15})
         self.tiles.chooser.restore(TILES)
-        self.trend.margin_changed.connect(self.spectra.set_right_margin)
-        self.spectra.set_right_margin(self.trend.margin)
+        self.trend.stand_above(self.spectra)
 
-        down = Qt.Orientation.Vertical
-        numbers = _split(down, (self.readout, 50), (self.concentration, 50))
-        signal = _split(down, (self.traces, 36), (self.trend, 30), (self.spectra, 34))
+        numbers = split(DOWN, (self.readout, 52), (self.concentration, 48))
+        signal = split(DOWN, (self.traces, 40), (self.trend, 27), (self.spectra, 33))
         views, row, column = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        views.addWidget(_split(Qt.Orientation.Horizontal, (numbers, 28), (signal, 72)), 1)
+        views.addWidget(split(ACROSS, (numbers, 28), (signal, 72)), 1)
         views.addWidget(self.tiles)
         row.addWidget(controls)
         row.addLayout(views, 1)

@@ -6,6 +6,7 @@ import random
 from typing import Any
 
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QPushButton, QVBoxLayout
 
 from depthscope.app.teaching.moment_page import (
@@ -71,6 +72,8 @@ class QuizPage(MomentPage):
         for number in range(len(ANSWERS)):
             choice = QPushButton()
             choice.setCheckable(True)
+            choice.setToolTip(f"Or press {number + 1}")
+            QShortcut(QKeySequence(str(number + 1)), self, choice.click)
             self.answers.addButton(choice, number)
             choices.addWidget(choice)
         column = QVBoxLayout(self)
@@ -152,7 +155,7 @@ class QuizPage(MomentPage):
         self.score.setText(f"Score {sum(tried)} of {len(tried)} " if tried else "")
         heading = f"Question {self.place + 1} of {count}: "
         if revealed:
-            verdict = "" if given is None else "Right. " if given == question.answer else "No. "
+            verdict = {None: "", question.answer: "Right. "}.get(given, "Wrong. The answer is ")
             self.heading.setText(f"{heading}{verdict}{question.answer}, at {clock(question.at_s)}")
             self.words.setText(reasons(case, question))
         else:

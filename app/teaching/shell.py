@@ -113,7 +113,8 @@ class Teaching(QWidget):
                 other.hide()
         page.show()
         self.tabs.button(list(PAGES).index(name)).setChecked(True)
-        self.case_bar.setVisible(page.uses_material)
+        for widget in (self.case_bar, self.case_bar.cases):
+            widget.setVisible(page.uses_material)
         self._show_slider()
         self.source_changed.emit()
         return page
@@ -124,10 +125,12 @@ class Teaching(QWidget):
         for fault in faults:
             self._window.add_notice(fault)
         self.lesson_menu.clear()
-        for lesson in self.lessons:
-            start = partial(self.show_step, lesson, 0)
-            self.lesson_menu.addAction(lesson.title.replace("&", "&&"), start)
+        for number, lesson in enumerate(self.lessons, 1):
+            title = f"{'&' * (number < 10)}{number}. {lesson.title.replace('&', '&&')}"
+            self.lesson_menu.addAction(title, partial(self.show_step, lesson, 0))
         self.lesson_menu.addSeparator()
+        if self.lesson:
+            self.lesson_menu.addAction("&End the lesson", self.end_lesson)
         self.lesson_menu.addAction("Open the folder for your own lessons", self._open_folder)
 
     def show_step(self, lesson: Lesson, place: int) -> None:
@@ -230,7 +233,9 @@ class Teaching(QWidget):
 
     def _lay_out(self) -> None:
         row = QHBoxLayout()
-        row.addWidget(button("Lessons ▾", "Start a guided lesson", self.lesson_menu))
+        lessons = button("Lessons ▾", "Start a guided lesson (L)", self.lesson_menu)
+        QShortcut(QKeySequence("L"), self, lessons.showMenu)
+        row.addWidget(lessons)
         row.addSpacing(12)
         for number, (name, (title, *_)) in enumerate(PAGES.items()):
             tab = button(title, title, partial(self._turn_to, name))
@@ -238,6 +243,7 @@ class Teaching(QWidget):
             self.tabs.addButton(tab, number)
             row.addWidget(tab)
         row.addStretch(1)
+        row.addWidget(self.case_bar.cases)
         row.addWidget(button("Save picture…", "Save this view as a picture for slides", self._save))
         row.addWidget(self.present)
         self._slide = QVBoxLayout(self.slide)

@@ -125,6 +125,7 @@ class AlarmBar(QFrame):
         self.sound_label = Label(role="warning", bold=True)
         self.pause_action = QAction("Pause alarm sound", self)
         self.pause_action.setCheckable(True)
+        self.pause_action.setIconVisibleInMenu(False)
         self.pause_action.setToolTip("Pause the alarm sound for 2 minutes")
         self.pause_action.toggled.connect(self._pause)
         pause = QToolButton()
@@ -220,4 +221,4 @@ class AlarmBar(QFrame):
         if (look := (cross, colours.name, paused)) != self._look:
             self._look = look
             self.pause_action.setIcon(_bell(colours.warning if text else colours.text, cross))
-            self.pause_action.setIconText("Resume" if paused else "Pause")
+            self.pause_action.setIconText(" Resume sound" if paused else " Pause sound")

@@ -28,7 +28,9 @@ class LimitsDialog(QDialog):
         self.boxes: dict[str, QSpinBox] = {}
         form = QFormLayout(self)
         for title, rows in _GROUPS.items():
-            form.addRow(Label(title, bold=True))
+            heading = Label(title, bold=True)
+            heading.setContentsMargins(0, 8 if self.boxes else 0, 0, 0)
+            form.addRow(heading)
             for name, label, unit in rows:
                 box = self.boxes[name] = QSpinBox()
                 box.setRange(*RANGES[name])
@@ -45,7 +47,9 @@ class LimitsDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         buttons.button(kind.RestoreDefaults).clicked.connect(lambda: self._show(Limits()))
+        buttons.setContentsMargins(0, 8, 0, 0)
         form.addRow(buttons)
+        high.selectAll()  # So that typing replaces the number.
 
     @property
     def limits(self) -> Limits:

@@ -64,7 +64,7 @@ def paint_flat(
 
 
 def _strength(height: Floats) -> Floats:
-    return _GROUND + (1 - _GROUND) * np.clip(height, 0, 1) ** 0.75
+    return _GROUND + (1 - _GROUND) * np.clip(height, 0, 1) ** 0.55
 
 
 def _spectrum(scene: Scene, points: bool, range_uv: float, theme: Theme, plot: QRectF) -> QImage:

@@ -35,7 +35,8 @@ class HilbertPanel(Panel):
         self.caveat = ElidedLabel(role="warning")
         footer.addSpacing(8)
         footer.addWidget(self.caveat, 1)
-        footer.addWidget(button("Reset view", "Undo turning and zooming", self.view.reset_camera))
+        self.reset = button("Reset view", "Undo turning and zooming", self.view.reset_camera)
+        footer.addWidget(self.reset)
         self.body.addWidget(self.view, 1)
         self.body.addLayout(footer)
         for choice in (self.stage, self.form, self.range):
@@ -63,6 +64,8 @@ class HilbertPanel(Panel):
             self._probe_soon.start()
         if snapshot.scene is None or probe().done():
             self.view.show_scene(snapshot.scene, snapshot.reason)
+            if snapshot.scene is not None:
+                self.reset.setVisible(self.view.is_3d)
         else:  # Drawing now would hold up the whole window until the driver has answered.
             self.view.show_scene(None, "Starting OpenGL")
             self._retry.start()

@@ -78,7 +78,8 @@ class PairPlot(pg.PlotWidget):
             colour.setAlphaF(opacity)
             dots.setBrush(colour)
             dots.setData(x[chosen], y[chosen])
-        self._lines.setPen(pg.mkPen(colours.text, style=Qt.PenStyle.DashLine))
+        width = self.devicePixelRatioF()
+        self._lines.setPen(pg.mkPen(colours.text, width=width, style=Qt.PenStyle.DashLine))
         self._lines.setData(np.tile([0.0, 100.0], len(lines)), np.ravel(lines).astype(float))
 
 

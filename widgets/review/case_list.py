@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QColor
+from PySide6.QtGui import QCloseEvent, QColor, QResizeEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QProgressBar,
@@ -45,7 +45,6 @@ _FIGURES: tuple[tuple[str, str, Callable[[float], str]], ...] = (
 )
 _REMARK = len(_FIGURES) + 1
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_NAME_PX = 280
 
 
 class _Item(QTreeWidgetItem):
@@ -135,6 +134,7 @@ class CaseList(QWidget):
                 self.table.headerItem().setTextAlignment(column, _RIGHT)
         self.table.setRootIsDecorated(False)
         self.table.setUniformRowHeights(True)
+        self.table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.table.setAllColumnsShowFocus(True)
         self.table.setSortingEnabled(True)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
@@ -183,6 +183,9 @@ class CaseList(QWidget):
             item.remark("Not analysed")
         self._say(f"stopped after {len(self._items) - len(waiting)} of {len(self._items)}")
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_names()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         self.stop()
 
@@ -217,11 +220,15 @@ class CaseList(QWidget):
         self.table.addTopLevelItems(list(self._items.values()))
         self.table.sortItems(self.table.sortColumn(), self.table.header().sortIndicatorOrder())
         self.table.setCurrentIndex(self.table.model().index(0, 0))
-        self.table.resizeColumnToContents(0)
-        self.table.setColumnWidth(0, min(self.table.columnWidth(0) + 12, _NAME_PX))
+        self._fit_names()
         for column, (heading, _, wording) in enumerate(_FIGURES, 1):
             widest = max(map(self.fontMetrics().horizontalAdvance, (heading, wording(1.0))))
             self.table.setColumnWidth(column, widest + 34)
+
+    def _fit_names(self) -> None:
+        """A long name leaves room for the first figures."""
+        self.table.resizeColumnToContents(0)
+        self.table.setColumnWidth(0, min(self.table.columnWidth(0) + 12, self.width() // 3))
 
     def _count(self) -> None:
         rows = [item.row for item in self._items.values() if item.row]

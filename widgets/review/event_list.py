@@ -21,6 +21,7 @@ from depthscope.processing.recording import Event
 from depthscope.processing.stages import PROPOSED
 from depthscope.widgets import theme
 from depthscope.widgets.controls import ElidedLabel, Label, button, clock, plain_tip
+from depthscope.widgets.review.case_figures import style_rows
 from depthscope.widgets.review.event_dialog import EventDialog
 from depthscope.widgets.review.model import ReviewModel
 from depthscope.widgets.review.notebook import BEGINNINGS, Notebook
@@ -37,7 +38,6 @@ class EventList(QWidget):
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
         self.list.setHeaderLabels(["Time", "Lasting", "Event"])
-        self.list.setFrameShape(QTreeWidget.Shape.NoFrame)
         self.list.itemClicked.connect(self._jump)
         self.list.currentItemChanged.connect(self._jump)
         self.list.itemActivated.connect(self._edit)
@@ -49,7 +49,7 @@ class EventList(QWidget):
         self._starts = {field: ElidedLabel() for field in BEGINNINGS}
         for row, (field, name) in enumerate(BEGINNINGS.items()):
             here, remove = partial(self.begin_here, field), partial(self._remove_stage, field)
-            grid.addWidget(Label(f"{name} ", "muted"), row, 0)
+            grid.addWidget(Label(f"{name} from ", "muted"), row, 0)
             grid.addWidget(self._starts[field], row, 1)
             grid.addWidget(button("At cursor", f"{name} begins at the cursor", here), row, 2)
             grid.addWidget(button("×", f"The case has no {name.lower()}", remove), row, 3)
@@ -79,7 +79,8 @@ class EventList(QWidget):
         column.addLayout(buttons)
         column.addWidget(self.saved)
         notebook.changed.connect(self._refresh)
-        theme.on_change(self._tint)
+        theme.on_change(self._restyle)
+        self._restyle()
         self._refresh()
 
     @property
@@ -159,6 +160,10 @@ class EventList(QWidget):
                 self.list.resizeColumnToContents(column)
             self._tint()
         self._enable()
+
+    def _restyle(self) -> None:
+        style_rows(self.list, 10)
+        self._tint()
 
     def _tint(self) -> None:
         colours = theme.current()

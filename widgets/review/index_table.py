@@ -45,6 +45,7 @@ COLUMNS = {
 }
 NOTE = len(COLUMNS) + 1
 _NARROW_PX = 620
+_LESSER = [1 + list(COLUMNS).index(each) for each in ("Bias", "Lead")]
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _WIDEST = ("-0.00", "Error", "+00.0", "0.00", "120 s", ">99 %")
 
@@ -98,6 +99,7 @@ class IndexTable(CaseFigures):
         for column, name in enumerate(COLUMNS.values(), 1):
             table.headerItem().setToolTip(column, plain_tip(f"{name}. {TIPS[name]}"))
             table.headerItem().setTextAlignment(column, _RIGHT)
+        table.headerItem().setToolTip(0, "Ctrl+T enlarges the table, with all its columns")
         table.header().setMinimumSectionSize(24)
         table.setSortingEnabled(True)
         table.sortByColumn(1, Qt.SortOrder.DescendingOrder)
@@ -137,20 +139,23 @@ class IndexTable(CaseFigures):
         super().show_case(case, selection)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Where room is short, the marks on the names stand for the notes."""
+        """Where room is short, the names get that of the notes and the lesser figures."""
         narrow, mode = self.width() < _NARROW_PX, QHeaderView.ResizeMode
+        if narrow != (event.oldSize().width() < _NARROW_PX):
+            self._restyle()
         for column, sample in enumerate(_WIDEST, 1):
             width = self.fontMetrics().horizontalAdvance(sample)
             self.table.setColumnWidth(column, width + (11 if narrow else 40))
         self.table.header().setSortIndicatorShown(not narrow)
-        self.table.setColumnHidden(NOTE, narrow)
+        for column in (*_LESSER, NOTE):
+            self.table.setColumnHidden(column, narrow)
         self.table.header().setStretchLastSection(not narrow)
         self.table.header().setSectionResizeMode(
             0, mode.Stretch if narrow else mode.ResizeToContents
         )
 
     def _restyle(self) -> None:
-        style_rows(self.table, 0)
+        style_rows(self.table, 0 if self.width() < _NARROW_PX else 14)
         super()._restyle()
 
     def _change_rows(self) -> None:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QButtonGroup, QScrollArea, QStackedWidget, QToolButton, QWidget
 
+from depthscope.processing.case import Case
 from depthscope.processing.indices import INDICES
 from depthscope.processing.study.comparison import bis_readings
 from depthscope.widgets.controls import Label
@@ -20,6 +23,24 @@ from depthscope.widgets.review.summary_panel import SummaryPanel
 LEAST_WIDTH = 410
 #: A growing case, or a selection that is being dragged, renews the figures this often.
 RENEW_MS = 300
+#: An index that trails a growing case by no more than this counts as computed.
+NEARLY_S = 30
+
+
+def due_first(index_ids: Sequence[str], case: Case) -> list[str]:
+    """The indices up to the first family that is not yet computed, the largest family first.
+
+    A family shares its features, so its rows cost little more than one, and fill in together.
+    """
+    families: dict[str, list[str]] = {}
+    for index_id in index_ids:
+        families.setdefault(INDICES[index_id].family, []).append(index_id)
+    due: list[str] = []
+    for family in sorted(families.values(), key=len, reverse=True):
+        due += family
+        if any(len(case.column(each)) < case.whole_seconds - NEARLY_S for each in family):
+            break
+    return due
 
 
 def _scrolling(page: QWidget) -> QWidget:
@@ -107,7 +128,8 @@ class SideTabs(Panel):
         if page in (self.agreement, self.indices) and model.case:
             self.comparing.emit()
         compared = page is self.indices and model.case and bis_readings(model.case)
-        model.want("table", self.indices.ids if compared else (), history=True)
+        due = due_first(self.indices.ids, model.case) if compared and model.case else ()
+        model.want("table", due, history=True)
         self._waiting.setVisible(figures and model.case is not None and not self._analysed)
         case = model.case if self._analysed else None
         lengths = [len(case.column(each)) for each in INDICES] if case else []

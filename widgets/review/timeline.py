@@ -52,8 +52,18 @@ class Lanes(QWidget):
         self.setMouseTracking(True)
         Navigator(self, model, self.time_at)
         self.installEventFilter(self)  # Installed last, so asked first.
-        for signal in (model.moved, model.updated, model.selection_changed, notebook.changed):
+        for signal in (model.moved, model.selection_changed, notebook.changed):
             signal.connect(self.update)
+        self._seen: object = None
+        model.updated.connect(self._follow)
+
+    def _follow(self) -> None:
+        model = self._model
+        rows = model.case and len(model.case.column(QUALITY.id))
+        seen = model.case, rows, model.now_s, model.end_s, model.time_range()
+        if seen != self._seen:
+            self._seen = seen
+            self.update()
 
     def set_right_margin(self, pixels: int) -> None:
         self._right_margin = pixels
@@ -138,6 +148,10 @@ class Lanes(QWidget):
             return f"{clock(mark.time_s)} {mark.text}\nDrag to move; double-click to edit"
         if mark:
             return f"{BEGINNINGS[mark]} begins; drag to move"
+        if self.lane(STAGE).contains(point):
+            for name, (start_s, stop_s) in self._notebook.stages.spans(self._model.end_s).items():
+                if start_s <= second < stop_s:
+                    return f"{self._stage_words(name)}, {clock(start_s)} to {clock(stop_s)}"
         quality = case.column(QUALITY.id) if case else np.empty(0)
         if self.lane(SIGNAL).contains(point) and 0 <= second < len(quality):
             value = float(quality[second])
@@ -169,6 +183,10 @@ class Lanes(QWidget):
         left = self.x_at(start_s)
         return QRectF(left, lane.top(), max(self.x_at(stop_s) - left, 1), lane.height()) & lane
 
+    def _stage_words(self, name: str) -> str:
+        edge = "recovery_s" if name == "recovery" else "maintenance_s"
+        return name.capitalize() + PROPOSED * self._notebook.is_proposed(edge)
+
     def _draw_stages(self, painter: QPainter) -> None:
         colours, notebook, lane = theme.current(), self._notebook, self.lane(STAGE)
         tints = {"before": colours.muted, "maintenance": colours.accent, "recovery": colours.good}
@@ -177,15 +195,9 @@ class Lanes(QWidget):
             if rect.width() <= 0:
                 continue
             painter.fillRect(rect, QColor(theme.mix(colours.panel, tints[name], 0.3)))
-            proposed = notebook.is_proposed("recovery_s" if name == "recovery" else "maintenance_s")
-            words = name.capitalize()
-            mark = "?" * proposed
-            forms = (
-                words + PROPOSED * proposed,
-                words + mark,
-                f"{words[:3]}.{mark}",
-                words[0] + mark,
-            )
+            words = self._stage_words(name)
+            mark = "?" * words.endswith(PROPOSED)
+            forms = words, words.replace(PROPOSED, mark), f"{words[:3]}.{mark}"
             fits = (f for f in forms if self.fontMetrics().horizontalAdvance(f) < rect.width() - 2)
             painter.setPen(QColor(colours.text))
             painter.drawText(rect, Align.AlignCenter, next(fits, ""))

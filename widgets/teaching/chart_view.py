@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -16,6 +18,10 @@ _SHADE_ALPHA = 36
 def _colour(role: str) -> str:
     colours = theme.current()
     return colours.bands.get(role) or getattr(colours, role)
+
+
+def _with_minus(ticks: Sequence[tuple[float, str]]) -> list[tuple[float, str]]:
+    return [(at, text.replace("-", "−")) for at, text in ticks]
 
 
 class _Dots(pg.GraphicsObject):
@@ -133,7 +139,7 @@ class ChartView(pg.PlotWidget):
                 item.label.setFont(font)
                 item.setTickFont(font)
                 colour_axis(item, theme.current().muted, axis.label)
-                item.setTicks(None if axis.ticks is None else [list(axis.ticks)])
+                item.setTicks(None if axis.ticks is None else [_with_minus(axis.ticks)])
                 if side != "bottom":
                     letters = max((len(text) for _, text in axis.ticks or ()), default=0)
                     item.setWidth(

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import ElidedLabel
+from depthscope.widgets.controls import ElidedLabel, Label
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.time_plot import TimePlot
 
@@ -24,7 +24,8 @@ class ConcentrationPanel(Panel):
     def __init__(self, model: CaseModel) -> None:
         super().__init__(model, "Simulated concentration")
         self._patient: Anaesthetic | None = None
-        self.value, self._key = ElidedLabel("", "accent", bold=True), ElidedLabel("", "muted")
+        self.value, self._key = ElidedLabel("", "accent", bold=True), Label("", "muted")
+        self._key.setWordWrap(True)
         self.plot = TimePlot("")
         self.plot.set_right_margin(20)
         self.plasma, self.effect_site = (self.plot.curve(pg.mkPen()) for _ in range(2))
@@ -42,9 +43,7 @@ class ConcentrationPanel(Panel):
         self._refresh()
 
     def _restyle(self) -> None:
-        dashed = self.plot.pen(theme.current().muted)
-        dashed.setStyle(Qt.PenStyle.DashLine)
-        self.plasma.setPen(dashed)
+        self.plasma.setPen(self.plot.pen(theme.current().muted, style=Qt.PenStyle.DashLine))
         self.effect_site.setPen(self.plot.pen(theme.current().accent, 2))
 
     def _refresh(self) -> None:

@@ -62,7 +62,7 @@ class Spectrum(Panel):
         self.plot.setBackground(colours.panel)
         colour_axis(self.plot.getAxis("left"), colours.muted, "dB")
         colour_axis(self.plot.getAxis("bottom"), colours.muted, "Hz")
-        self.curve.setPen(colours.text, width=2)
+        self.curve.setPen(colours.text, width=1.5 * self.devicePixelRatioF())
         for name, fill in self._fills.items():
             fill.setBrush(theme.mix(colours.bands[name], colours.panel, 0.35))
         for item in self._names:
