@@ -8,10 +8,10 @@ import sys
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from depthscope.app.commands import common
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.output import replacing
 
 if TYPE_CHECKING:
@@ -59,6 +59,16 @@ def _is_earlier_table(path: Path) -> bool:
     return False
 
 
+def _opens(path: Path, options: dict[str, Any]) -> bool:
+    from depthscope.processing.formats import read
+
+    try:
+        read(path, **{**options, "reference": None})
+    except InputError as error:
+        return isinstance(error, OptionNeededError)
+    return True
+
+
 def _only_member(arguments: argparse.Namespace) -> Member:
     from depthscope.processing.formats import find_recordings
     from depthscope.processing.formats.bis_files import ENDINGS
@@ -71,7 +81,8 @@ def _only_member(arguments: argparse.Namespace) -> Member:
         table = Path(arguments.output or "-")
         avoided = [options.get("reference"), table if _is_earlier_table(table) else None]
         files = find_recordings(places[0], avoided)
-        if not files or any(file.suffix.lower() in ENDINGS for file in files):
+        others = [file for file in files if file.suffix.lower() not in ENDINGS]
+        if not files or (others != files and not any(_opens(file, options) for file in others)):
             files = places  # A monitor's export folder, whose reader chooses among its parts.
         if len(files) == 1:
             return cohort.with_references(files, options)[0]

@@ -9,16 +9,29 @@ from pathlib import Path
 from depthscope.app.commands import common
 
 
+def _folds(text: str) -> int:
+    if (value := common.count(text)) < 2:
+        raise argparse.ArgumentTypeError("two or more folds are needed")
+    return value
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     common.add_cohort_argument(parser)
     common.add_indices_option(parser, "the indices to score (default: depth)")
     parser.add_argument(
         "-o", "--output", type=Path, metavar="DIR", help="a folder for tables and plots"
     )
-    parser.add_argument(
+    refitting = parser.add_mutually_exclusive_group()
+    refitting.add_argument(
         "--leave-one-out",
         action="store_true",
         help="score each patient with weights refitted on all the others",
+    )
+    refitting.add_argument(
+        "--folds",
+        type=_folds,
+        metavar="N",
+        help="the same with N groups of patients, and so only N fits: for large cohorts",
     )
     common.add_weights_option(parser)
     common.add_batch_options(parser)
@@ -26,11 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.leave_one_out and arguments.weights:
-        raise argparse.ArgumentError(None, "--leave-one-out fits its own weights: drop --weights")
+    refit = "--folds" if arguments.folds else "--leave-one-out" * arguments.leave_one_out
+    if refit and arguments.weights:
+        raise argparse.ArgumentError(None, f"{refit} fits its own weights: drop --weights")
     from depthscope.processing.indices import INDICES
     from depthscope.processing.study import cohort, tables
     from depthscope.processing.study.evaluation import evaluate
+    from depthscope.processing.study.refitting import score_unseen
     from depthscope.processing.study.scoring import score_cohort
     from depthscope.processing.study.summary import summary
 
@@ -42,22 +57,23 @@ def run(arguments: argparse.Namespace) -> int:
     common.refuse_overwriting_any(targets, [*common.inputs_of(members), *arguments.weights])
     for target in targets:
         common.refuse_unwritable(target)
-    if arguments.leave_one_out and not any(INDICES[index_id].fitting for index_id in ids):
-        common.tell("None of these indices is fitted, so --leave-one-out changes nothing.")
+    if refit and not any(INDICES[index_id].fitting for index_id in ids):
+        common.tell(f"None of these indices is fitted, so {refit} changes nothing.")
+        refit = ""
 
-    left_out = arguments.leave_one_out
     with common.batch(arguments, "evaluate", folder) as batch:
-        cases, skipped = score_cohort(
-            members, ids, weights=weights, leave_one_out=left_out, batch=batch, tell=common.tell
-        )
-        evaluations = [evaluate(INDICES[i], cases, left_out=left_out) for i in ids]
+        if refit:
+            cases, skipped = score_unseen(members, ids, arguments.folds, batch, common.tell)
+        else:
+            cases, skipped = score_cohort(members, ids, weights, batch, common.tell)
+        evaluations = [evaluate(INDICES[i], cases) for i in ids]
     try:
         if folder:
             from depthscope.processing.study.plots import write_plots
 
             tables.write_tables(folder, evaluations, skipped)
             for evaluation in evaluations:
-                write_plots(folder, evaluation)
+                write_plots(folder, evaluation, common.tell)
             common.tell(f"Wrote tables and plots to {folder}")
     finally:
         sys.stdout.write(summary(evaluations, skipped))

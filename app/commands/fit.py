@@ -28,12 +28,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from depthscope.processing.models.weights import refuse_replacing_newer
     from depthscope.processing.study import cohort, fitting
 
     target = arguments.output
     members = cohort.find(arguments.places, common.read_options(arguments))
     refuse_overwriting(target, common.inputs_of(members))
     common.refuse_unwritable(target)
+    refuse_replacing_newer(target)
     with common.batch(arguments, f"fit-{arguments.index}", None) as batch:
         cases, skipped = fitting.prepare_all(members, [arguments.index], batch, common.tell)
         weights = fitting.fit(arguments.index, cases, arguments.source)

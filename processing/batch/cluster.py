@@ -43,7 +43,8 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                "--cluster needs Dask; install it with: pip install 'depthscope[cluster]'"
+                "--cluster needs Dask; install the extra depthscope[cluster]. "
+                'In a checkout: pip install ".[cluster]"'
             ) from None
         self._address, self._tell = address, tell
         self._workers, self._counted_at = -1, -_COUNT_EVERY_S

@@ -96,12 +96,14 @@ class Batch:
             elif self._store and self._temporary and fault is None:
                 self._store.clear()
 
-    def run(self, work: Work, items: Sequence[Item], settings: object = None) -> Iterator[Done]:
+    def run(
+        self, work: Work, items: Sequence[Item], settings: object = None, *, here: bool = False
+    ) -> Iterator[Done]:
         """Each item's result, the stored ones first and then in the order that they finish.
 
         A result is reused only if the program, the item, its files and `work.shared` are the
         same. `settings`, if given, stands for `work.shared` where that is too large to digest.
-        Failures are not stored, so they are tried again.
+        Failures are not stored, so they are tried again. Work that is `here` stays in this process.
         """
         store, stage = self._store, f"{work.function.__module__}.{work.function.__name__}"
         basis = store and fingerprint.digest(
@@ -126,7 +128,7 @@ class Batch:
                 waiting.append(task)
 
         reused, began = count, time.monotonic()
-        outcomes = self._cleanup.enter_context(closing(self._outcomes(work, waiting)))
+        outcomes = self._cleanup.enter_context(closing(self._outcomes(work, waiting, here)))
         for task, outcome in outcomes:
             result: Any = outcome
             if isinstance(outcome, bytes):
@@ -146,14 +148,14 @@ class Batch:
         return None
 
     def _outcomes(
-        self, work: Work, tasks: Sequence[Task]
+        self, work: Work, tasks: Sequence[Task], here: bool
     ) -> Generator[tuple[Task, Outcome], None, None]:
-        if self._cluster:
+        if self._cluster and not here:
             # A file that cannot be read here is explained here.
             yield from ((task, perform(work, task)) for task in tasks if not task.content)
             sent = ((task, task.item.absolute()) for task in tasks if task.content)
             yield from self._cluster.run(work, (replace(t, item=i, files=i.files) for t, i in sent))
-        elif self._isolate:
+        elif self._isolate and not here:
             yield from local.run(work, iter(tasks), self._jobs)
         else:
             yield from ((task, perform(work, task)) for task in tasks)

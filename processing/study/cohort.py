@@ -56,7 +56,9 @@ class Member:
         """The recording, if it is in microvolts and has a valid score."""
         recording = self.read()
         if not recording.has_eeg:
-            raise NoScoreError(f"{self.path.name} holds no EEG; give it with --reference.")
+            raise NoScoreError(
+                f"{self.path.name} holds no EEG, so it can serve only as a --reference."
+            )
         score = recording.numerics.get("bis")
         if score is None or not np.isfinite(score.at(np.arange(recording.duration_s))).any():
             raise NoScoreError(f"{self.path.name} has no valid BIS; give a score with --reference.")

@@ -74,6 +74,11 @@ class Evaluation:
     unshifted: AtShift
     best: AtShift
 
+    @property
+    def folds(self) -> int | None:
+        """How many groups of patients were left out of the fit in turn."""
+        return len({case.fold for case in self.cases}) if self.left_out else None
+
     def marks(self, case: ScoredCase) -> list[str]:
         """What a reader must know beside that case's figures."""
         marks = {"in training set": case.runs[self.index.id].seen, "simulated": case.simulated}
@@ -87,7 +92,7 @@ class Evaluation:
         if seen := sum(run.seen for run in runs):
             cautions.append(
                 f"In the weights' training set: {seen} of {total} cases. "
-                "These figures flatter; use --leave-one-out."
+                "These figures flatter; use --leave-one-out or --folds."
             )
         if any(run.training_unknown for run in runs):
             cautions.append("The weights list no training cases, so they may have seen these.")
@@ -157,7 +162,7 @@ def _times(index: Index, case: ScoredCase) -> dict[str, float]:
     return times
 
 
-def evaluate(index: Index, cases: Sequence[ScoredCase], *, left_out: bool = False) -> Evaluation:
+def evaluate(index: Index, cases: Sequence[ScoredCase]) -> Evaluation:
     """Score an index at no shift, and at the one shift with the best mean r."""
     numbers = patients([case.identity for case in cases])
     runs = [(case.runs[index.id], case.reference) for case in cases]
@@ -184,5 +189,5 @@ def evaluate(index: Index, cases: Sequence[ScoredCase], *, left_out: bool = Fals
         return AtShift(shift_s, rows, overall(rows, tables, numbers), states)
 
     best_s = int(agreement.SHIFTS_S[agreement.peak(mean_r, on_bis_scale=index.on_bis_scale) or 0])
-    left_out = left_out and index.fitting is not None
+    left_out = cases[0].fold is not None and index.fitting is not None
     return Evaluation(index, cases, numbers, left_out, mean_r, at(0), at(best_s))

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from depthscope.processing.output import replacing
 from depthscope.processing.safe_text import printable
 from depthscope.processing.study import agreement, steps
+from depthscope.processing.study.cohort import Tell
 from depthscope.processing.study.evaluation import Evaluation
 from depthscope.processing.study.statistics import STATE_EDGES, STATES
 from depthscope.processing.study.summary import heading
@@ -151,11 +152,16 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(draft, dpi=120, format="png")
 
 
-def write_plots(folder: Path, evaluation: Evaluation) -> None:
+def write_plots(folder: Path, evaluation: Evaluation, tell: Tell = lambda _: None) -> None:
     """Write ID-agreement.png, and ID-cases-N.png for each page of cases."""
-    name = evaluation.index.id
+    name, pages = evaluation.index.id, math.ceil(len(evaluation.cases) / CASES_PER_PAGE)
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         save(_overview(evaluation), folder / f"{name}-agreement.png")
         for page, first in enumerate(range(0, len(evaluation.cases), CASES_PER_PAGE), 1):
             save(_trends(evaluation, first), folder / f"{name}-cases-{page}.png")
+            if pages > 1:
+                tell(f"Drew the cases of {name} (page {page} of {pages})")
+    # Pages of an earlier, larger cohort would pass for this one's.
+    while (stale := folder / f"{name}-cases-{(pages := pages + 1)}.png").is_file():
+        stale.unlink()

@@ -47,6 +47,8 @@ def _aligned(rows: Sequence[Sequence[str]], *, text_columns: Sequence[int]) -> I
 def heading(evaluation: Evaluation) -> str:
     count = len(set(evaluation.patients))
     how = ", each left out of the fit in turn" if evaluation.left_out else ""
+    if evaluation.folds and evaluation.folds < count:
+        how = f" in {evaluation.folds} folds, each fold left out of the fit in turn"
     return f"{evaluation.index.id}: {count} patient{'s' * (count != 1)}{how}"
 
 

@@ -15,8 +15,8 @@ from depthscope.processing.study.scoring import ScoredCase
 from depthscope.processing.study.statistics import STATES
 
 _SHIFT = ("index", "shift", "shift_s")
-_CASE_MARKS = ("left_out", "in_training_set", "simulated", "weights_simulated")
-_MARKS = ("left_out", "cases_in_training_set", "cases_simulated", "weights_simulated")
+_CASE_MARKS = ("left_out", "in_training_set", "simulated", "weights_simulated", "fold")
+_MARKS = ("left_out", "cases_in_training_set", "cases_simulated", "weights_simulated", "folds")
 _FIGURES = ("readings", "pairs", *MEASURES)
 _STEP = ("asleep_from_s", "awake_from_s", "to_waking_s", "to_anaesthesia_s")
 HEADINGS = {
@@ -47,25 +47,34 @@ def write_csv(path: Path, heading: Sequence[str], rows: Iterable[Sequence[object
 
 def is_earlier_table(path: Path) -> bool:
     """Whether an evaluation wrote that file, so that it is no recording and may be replaced."""
-    heading = (",".join(HEADINGS[path.name]) + "\n").encode()
+    # Earlier releases wrote no column of folds.
+    names = [name for name in HEADINGS[path.name] if name not in ("fold", "folds")]
+    heading = ",".join(names).encode()
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(len(heading)) == heading
+        return file.read(len(heading) + 1) in (heading + b"\n", heading + b",")
 
 
-def _case_marks(evaluation: Evaluation, case: ScoredCase) -> tuple[bool | str, ...]:
+def _case_marks(evaluation: Evaluation, case: ScoredCase) -> tuple[object, ...]:
     run = case.runs[evaluation.index.id]
     seen = "" if run.training_unknown else run.seen
-    return evaluation.left_out, seen, case.simulated, run.weights_simulated
+    fold = case.fold if evaluation.left_out else ""
+    return evaluation.left_out, seen, case.simulated, run.weights_simulated, fold
 
 
 def _rows_at(evaluation: Evaluation, label: str, at: AtShift) -> Iterator[tuple[str, tuple]]:
     start = (evaluation.index.id, label, at.shift_s)
     each = [_case_marks(evaluation, case) for case in evaluation.cases]
-    _, seen, simulated, weights_simulated = zip(*each, strict=True)
+    _, seen, simulated, weights_simulated, _ = zip(*each, strict=True)
     seen_count = "" if "" in seen else sum(seen)
-    marks = (evaluation.left_out, seen_count, sum(simulated), any(weights_simulated))
+    marks = (
+        evaluation.left_out,
+        seen_count,
+        sum(simulated),
+        any(weights_simulated),
+        evaluation.folds or "",
+    )
     for name, x in at.overall.items():
         yield "overall.csv", (*start, name, x.value, x.low, x.high, x.patients, *marks)
     for k, case in enumerate(evaluation.cases):

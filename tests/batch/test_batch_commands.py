@@ -28,9 +28,9 @@ NAMES = ("a", "b", "c", "d")
 def originals(tmp_path_factory):
     folder = tmp_path_factory.mktemp("originals")
     for seed, name in enumerate(NAMES):
-        eeg = simulate_case(seed, course=(Leg(30, AWAKE), Leg(40, SURGICAL))).eeg
+        eeg = simulate_case(seed, course=(Leg(30, AWAKE), Leg(110, SURGICAL))).eeg
         np.save(folder / f"{name}.npy", eeg)
-        lines = "".join(f"{t},{90 - t // 2 + seed}\n" for t in range(2, 70, 2))
+        lines = "".join(f"{t},{90 - t // 2 + seed}\n" for t in range(2, 140, 2))
         (folder / f"{name}.csv").write_text(f"time,score\n{lines}")
     return folder
 
@@ -74,6 +74,17 @@ def test_analyze_mirrors_a_folder_and_does_not_read_its_own_output(words, capsys
     assert tables("cases/out") == first
     assert main(["analyze", *words, "-o", "cases/out", "--indices", "muscle"]) == 1
     assert b"muscle" in tables("cases/out")["a.csv"]
+
+
+def test_an_export_does_not_stand_for_a_folder_of_other_cases(words, shared, capsys):
+    Path("export").mkdir()
+    shutil.copy(shared / "bis-spa" / "L05301912.spa", "export")
+    Path("export/todo.txt").write_text("Ring the pharmacy")
+    assert main(["analyze", "export"]) == 0
+    shutil.copy("cases/a.npy", "export")
+    with pytest.raises(SystemExit):
+        main(["analyze", "export"])
+    assert "several recordings need a folder" in capsys.readouterr().err
 
 
 def test_a_killed_run_leaves_no_worker_and_resumes(words, capsys):
@@ -145,7 +156,9 @@ def test_a_cluster_without_dask_or_without_a_scheduler_is_one_sentence(words, mo
     assert not Path("out").exists()
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_results(words, tmp_path, capsys):
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(
+    words, tmp_path, capsys, monkeypatch
+):
     from distributed import LocalCluster
 
     def kill_when(condition, pid):
@@ -174,8 +187,24 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(words, tmp_path, 
         killer = kill_when(lambda: tables("far"), lambda: int(mark.read_text().split()[1]))
         assert main(["analyze", *words, "-o", "far", "--cluster", dask.scheduler_address]) == 1
         killer.join()
-    far = capsys.readouterr().err
-    assert main(["analyze", *words, "-o", "near"]) == 1
-    assert far.splitlines()[-1] == capsys.readouterr().err.splitlines()[-1]
-    assert len(tables("far")) == 4
-    assert tables("far") == tables("near")
+        far = capsys.readouterr().err
+        assert main(["analyze", *words, "-o", "near"]) == 1
+        assert far.splitlines()[-1] == capsys.readouterr().err.splitlines()[-1]
+        assert len(tables("far")) == 4
+        assert tables("far") == tables("near")
+
+        monkeypatch.setattr("depthscope.processing.study.plots.write_plots", lambda *_: None)
+        monkeypatch.setattr("depthscope.processing.study.experiments.figures.save", lambda *_: None)
+        for name, *command in (
+            ("scored", "evaluate", "--indices", "depth,sef95"),
+            ("folds", "evaluate", "--folds", "2"),
+            ("each", "evaluate", "--leave-one-out"),
+            ("study", "study", "features"),
+        ):
+            runs = []
+            for folder, where in (("far", ["--cluster", dask.scheduler_address]), ("near", [])):
+                assert main([*command, *words, "-o", f"{folder}-{name}", *where]) == 1
+                runs.append((tables(f"{folder}-{name}"), capsys.readouterr().out))
+            assert runs[0] == runs[1]
+            assert runs[0][1].count("bad.npy is empty") == 1
+            assert "4 patients" in runs[0][1] or "Patients: 4" in runs[0][1]

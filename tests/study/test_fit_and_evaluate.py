@@ -13,6 +13,7 @@ from depthscope.processing.devices.simulator import AWAKE, SURGICAL, Leg, simula
 from depthscope.processing.indices import INDICES
 from depthscope.processing.models.weights import TrainingCase, load, shipped
 from depthscope.processing.study import cohort
+from depthscope.processing.study.refitting import fold_numbers
 
 COURSE = (Leg(100, AWAKE), Leg(10, SURGICAL), Leg(190, SURGICAL))
 FORMULA = "=1+$x^$"
@@ -88,6 +89,7 @@ def test_evaluate_marks_seen_and_simulated_cases_everywhere(
         save(figure, path)
 
     monkeypatch.setattr(plots, "save", watch)
+    (tmp_path / "depth-cases-2.png").write_text("From a larger cohort")
     options = ("--weights", weights, "--indices", "depth,sef95", "-o", tmp_path)
     assert run(study, "evaluate", study / "cases", *options) == 0
     for text in (capsys.readouterr().out, *drawn[:2]):
@@ -133,6 +135,47 @@ def test_a_patient_under_two_names_is_left_out_together(study, tmp_path, capsys,
     twins = [tmp_path / "cases" / name for name in ("a.csv", "twin.csv")]
     assert run(tmp_path, "evaluate", *twins, "--leave-one-out") == 1
     assert "two or more patients" in capsys.readouterr().err
+
+
+def test_folds_keep_a_patient_out_of_their_own_fit(study, tmp_path, capsys, monkeypatch):
+    for kind in ("cases", "scores"):
+        shutil.copytree(study / kind, tmp_path / kind)
+        shutil.copy(study / kind / "a.csv", tmp_path / kind / "twin.csv")
+    trained = []
+
+    def train(examples):
+        trained.append(set(examples))
+        return shipped("depth").model
+
+    depth = INDICES["depth"]
+    fitting = replace(depth.fitting, prepare=lambda case: case.samples.sum(), train=train)
+    monkeypatch.setitem(INDICES, "depth", replace(depth, fitting=fitting))
+    monkeypatch.setattr("depthscope.processing.study.plots.write_plots", lambda *_: None)
+    out = tmp_path / "out"
+    for _ in range(2):  # The second run reuses the fits.
+        assert run(tmp_path, "evaluate", tmp_path / "cases", "--folds", 2, "-o", out) == 0
+        assert "3 patients in 2 folds" in capsys.readouterr().out
+    table = rows(out / "cases.csv")
+    fold = {row["case"].lstrip("'"): int(row["fold"]) for row in table}
+    sums = {name: read(tmp_path / "cases" / f"{name}.csv").eeg.sum() for name in fold}
+    assert fold["a"] == fold["twin"]
+    assert trained == [{sums[name] for name in fold if fold[name] != k} for k in (1, 2)]
+    assert {(row["left_out"], row["in_training_set"]) for row in table} == {("yes", "no")}
+    assert {row["folds"] for row in rows(out / "overall.csv")} == {"2"}
+
+
+def test_folds_are_even_and_do_not_depend_on_the_order():
+    cases = [TrainingCase("", 1, f"{k * 37 % 101}", "") for k in range(23)]
+    numbers = fold_numbers(cases, 5)
+    assert np.bincount(numbers).tolist() == [0, 5, 5, 5, 4, 4]
+    assert fold_numbers(cases[::-1], 5) == numbers[::-1]
+
+
+def test_fit_refuses_a_newer_file_before_any_work(study, tmp_path, capsys):
+    (target := tmp_path / "w.json").write_text('{"format": "depthscope-weights", "version": 99}')
+    assert run(study, "fit", "depth", study / "cases", "-o", target) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "newer DepthScope" in line
 
 
 def test_copies_linked_through_a_third_are_one_patient():
