@@ -7,8 +7,9 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, TypeVar
 
@@ -71,14 +72,27 @@ def leader(export: dict[str, Name]) -> Name:
     return next(export[ending] for ending in LEADING if ending in export)
 
 
+@lru_cache(maxsize=4)
+def _names_by_stem(folder: Path, changed_ns: int) -> dict[str, list[str]]:
+    """One listing serves all of a folder's exports, until the folder changes."""
+    names = defaultdict(list)
+    with suppress(PermissionError):
+        for name in os.listdir(folder):
+            names[name.rpartition(".")[0].lower()].append(name)
+    return dict(names)
+
+
 def beside(path: Path) -> dict[str, Part]:
     """The export that a file belongs to; empty if it has neither EEG nor numerics."""
-    try:
-        names = os.listdir(path.parent)
-    except PermissionError:
-        names = [path.name]
-    alike = (path.parent / name for name in names if Path(name).stem.lower() == path.stem.lower())
-    found = exports(file for file in alike if file.is_file())
+    folder = path.parent
+    listed = _names_by_stem(folder.absolute(), folder.stat().st_mtime_ns).get(path.stem.lower(), [])
+    # A USB stick's folder may keep its date when a file is added, so the usual names are tried too.
+    usual = [path.stem + spelt for ending in ENDINGS for spelt in (ending, ending.upper())]
+    files: dict[str, Path] = {}
+    for name in (*listed, path.name, *usual):
+        if name.lower() not in files and os.path.isfile(folder / name):
+            files[name.lower()] = folder / name
+    found = exports(files.values())
     return {end: Part(file, file.stat().st_size) for end, file in found[0].items()} if found else {}
 
 

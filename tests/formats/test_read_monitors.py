@@ -240,3 +240,19 @@ def test_every_real_file_opens_or_gets_its_reason(shared):
     firsts = {name: numeric.values[0] for name, numeric in trend.numerics.items()}
     assert firsts == {"bis": 96.6, "sqi": 50.6, "sr": 0, "emg": 47.1, "sef": 15.7}
     assert read(data / "bis-spa" / "S05102035.spa").start == datetime(2022, 5, 10, 20, 33, 12)
+
+
+def test_a_folder_of_exports_is_listed_once_and_new_parts_are_seen(tmp_path, monkeypatch):
+    import os
+
+    from depthscope.processing.formats import bis_files
+
+    for name in ("L1.r2a", "l1.Spa", "L2.R2A"):
+        (tmp_path / name).touch()
+    listed, listdir, before = [], os.listdir, tmp_path.stat()
+    monkeypatch.setattr(os, "listdir", lambda folder: listed.append(folder) or listdir(folder))
+    assert set(bis_files.beside(tmp_path / "L1.r2a")) == {".r2a", ".spa"}
+    (tmp_path / "L2.SPA").touch()
+    os.utime(tmp_path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert set(bis_files.beside(tmp_path / "L2.R2A")) == {".r2a", ".spa"}
+    assert len(listed) == 1

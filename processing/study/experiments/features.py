@@ -25,6 +25,8 @@ FIGURES = ("r", "r2", "r2_score_to_55", "r2_score_from_55", "r2_unseen")
 
 _WINDOWS_A_CASE = 40
 _LEAST_ROWS = 10
+# A share of the whole variance under which only rounding is left.
+_FLAT = 1e-12
 
 
 def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
@@ -50,13 +52,21 @@ def _r2_unseen(x: Floats, y: Floats, patient: np.ndarray) -> float:
     """R² when each patient is predicted by the line of the others."""
     if not _varies(x, y):
         return float("nan")
-    squares = 0.0
-    for own in np.unique(patient)[:, None] == patient:
-        if not _varies(x[~own], y[~own]):
-            return float("nan")
-        line = np.polynomial.Polynomial.fit(x[~own], y[~own], 1)
-        squares += ((line(x[own]) - y[own]) ** 2).sum()
-    return float(1 - squares / (y.var() * len(y)))
+    x, y = (x - x.mean()) / x.std(), (y - y.mean()) / y.std()
+
+    def of_others(values: Floats) -> Floats:
+        """For each row, the sum over all other patients' rows."""
+        return values.sum() - np.bincount(patient, values)[patient]
+
+    count = of_others(np.ones(len(x)))
+    if count.min() < _LEAST_ROWS:
+        return float("nan")
+    mean_x, mean_y, xx, yy, xy = (of_others(v) / count for v in (x, y, x * x, y * y, x * y))
+    variance_x, variance_y = xx - mean_x**2, yy - mean_y**2
+    if min(variance_x.min(), variance_y.min()) < _FLAT:
+        return float("nan")
+    predicted = mean_y + (xy - mean_x * mean_y) / variance_x * (x - mean_x)
+    return float(1 - np.mean((predicted - y) ** 2))
 
 
 def _figures(x: Floats, y: Floats, patient: np.ndarray) -> list[float]:

@@ -1,4 +1,4 @@
-"""Schmierer's rules for states, fitted without each patient in turn and tested on that patient."""
+"""Schmierer's rules for states, tested on patients that their fit never saw."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from depthscope.processing.study.experiments.figures import COLOURS, page
 
 NEEDS_SCORE = True
 _TESTS_A_CASE = 150
+_MOST_FOLDS = 32
 _NAMES = ("Deep", "Moderate", "Light", "Awake")
 
 
@@ -46,7 +47,7 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
 def _unseen(results: Sequence[Result]) -> list[np.ndarray]:
     """Score, stability, index, state by the rules, and whether just one rule holds the index."""
     parts = []
-    for train, test in common.folds(results):
+    for train, test in common.folds(results, _MOST_FOLDS):
         model = method.train_state(
             [Examples(r["train_features"], r["train_score"], r["train_times_s"]) for r in train]
         )

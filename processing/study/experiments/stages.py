@@ -23,6 +23,7 @@ from depthscope.processing.recording import Recording
 from depthscope.processing.safe_text import printable
 from depthscope.processing.stages import NAMES, Stages, propose_stages
 from depthscope.processing.study.anova import LEVEL, Anova, one_way
+from depthscope.processing.study.cohort import positions_by_patient
 from depthscope.processing.study.experiments.common import (
     Result,
     clean_times,
@@ -110,10 +111,8 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
 
 def _by_patient(results: Sequence[Result], key: str) -> Floats:
     """A row for each patient, so that copies of one count once."""
-    patients = sorted({result.patient for result in results})
-    return np.array(
-        [_mean(np.array([r[key] for r in results if r.patient == p])) for p in patients]
-    )
+    groups = positions_by_patient([result.patient for result in results])
+    return np.array([_mean(np.array([results[k][key] for k in own])) for own in groups])
 
 
 def _series(results: Sequence[Result]) -> Series:
