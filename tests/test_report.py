@@ -53,6 +53,16 @@ def test_a_trend_with_many_odd_events_from_another_thread(tmp_path):
     assert "of 300" in second
 
 
+def test_alarms_do_not_crowd_out_a_late_mark(tmp_path):
+    recording = trend()
+    events = [Event(k, f"Alarm {'ended' if k % 2 else '(low)'}: Poor signal") for k in range(190)]
+    notes = Notes((*events, Event(195, "Extubation")))
+    write_report(recording, analysed(recording), notes, tmp_path / "r.pdf")
+    second = pages(tmp_path / "r.pdf")[1]
+    assert "Extubation" in second
+    assert "of 191, with alarms last" in second
+
+
 @pytest.mark.parametrize("identity", [False, True])
 def test_identity_only_when_asked(tmp_path, identity):
     notices = [

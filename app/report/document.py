@@ -36,6 +36,7 @@ _REFERENCE_NAME = re.compile(r"The reference comes from (.+?), (?:in place|lined
 _FILE_OR_DATE = re.compile(
     r"\S+\.(?:[a-z][a-z0-9]{1,4})\b|\b\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b", re.IGNORECASE
 )
+_ALARM = re.compile(r"Alarm (?:\(.*?\)|ended): ")
 _WITHHELD = "[withheld]"
 # matplotlib's settings are shared by all threads.
 _drawing = threading.Lock()
@@ -174,9 +175,14 @@ def _notices(page: Page, notices: Sequence[str]) -> None:
         page.paragraph(without_flag_advice(notice))
 
 
-def _events(page: Page, events: Sequence[Event]) -> None:
-    """Two columns, down to the foot of the page. Texts get fewer lines as events get many."""
-    room = int((BOTTOM - page.y - 9.5) / LINE)
+def _events(page: Page, in_time: Sequence[Event]) -> Sequence[Event]:
+    """Two columns, down to the foot of the page. Gives the events in the order of their numbers.
+
+    Texts get fewer lines as events get many, and alarms never crowd out the user's marks.
+    """
+    room, events = int((BOTTOM - page.y - 9.5) / LINE), in_time
+    if len(events) > min(2 * room, _MOST_EVENTS):
+        events = sorted(in_time, key=lambda event: bool(_ALARM.match(event.text)))
     most_lines = min(max(2 * room // max(len(events), 1) - 1, 1), 4)
     texts = []
     for event in events[: min(2 * room, _MOST_EVENTS)]:
@@ -196,9 +202,11 @@ def _events(page: Page, events: Sequence[Event]) -> None:
         for count, line in enumerate(lines):
             page.text(x + 21, y + LINE * count, line)
         row += len(lines)
-    page.heading("Events", f"The first {listed} of {len(events):,}" if listed < len(events) else "")
+    cut = f"The first {listed} of {len(events):,}{', with alarms last' * (events != in_time)}"
+    page.heading("Events", cut if listed < len(events) else "")
     if not events:
         page.paragraph("None.", MUTED)
+    return events
 
 
 def write_report(
@@ -242,7 +250,8 @@ def write_report(
 
     with _drawing, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        texts = [*facts, *notices, *(event.text for event in events[:_MOST_EVENTS])]
+        marks = [event.text for event in events if not _ALARM.match(event.text)]
+        texts = [*facts, *notices, *marks[:_MOST_EVENTS]]
         families, covered = layout.font_families(texts)
         if not covered:
             notices.insert(0, "Characters for which this computer has no font are shown as boxes.")
@@ -251,11 +260,10 @@ def write_report(
             for caution in (words for words, applies in cautions.items() if applies):
                 first.paragraph(caution, layout.DANGER, 3)
             _time_in_range(first, summary)
-            _overview(first, recording, case, notes, events)
             draw_agreement(second, recording, case, own_weights or shipped("depth"))
             _episodes(second, case, notes, summary)
             _notices(second, notices)
-            _events(second, events)
+            _overview(first, recording, case, notes, _events(second, events))
             about = {"Title": "DepthScope case report", "Creator": "DepthScope"}
             with (
                 replacing(path) as draft,

@@ -88,7 +88,7 @@ class Timeline:
             axes.set_axis_off()
             axes.set_ylim(0, 1)
             free_mm, drawn = -math.inf, set()
-            for count, event in enumerate(events, 1):
+            for count, event in sorted(enumerate(events, 1), key=lambda pair: pair[1].time_s):
                 at_mm = event.time_s / self._seconds * _WIDTH
                 if not 0 <= event.time_s <= self._seconds + 1 or round(at_mm * 2) in drawn:
                     continue
