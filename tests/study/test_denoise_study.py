@@ -38,3 +38,20 @@ def test_a_case_without_a_score_gives_tables_and_figures(tmp_path, monkeypatch):
     assert gains["simulated sine", "white", "23", "nlm"] > 10
     assert gains["simulated sine", "white", "23", "sym8"] < 0
     assert len(list(tmp_path.glob("denoise-*.png"))) == 2
+
+
+def test_the_three_states_count_alike_in_the_lead(tmp_path, monkeypatch):
+    shape = (len(denoise.NOISES), len(denoise.LEVELS), len(denoise.METHODS), 3)
+    monkeypatch.setattr(denoise, "_trials", lambda *_: np.zeros(shape))
+    for name in ("_draw_gains", "_write_sweep"):
+        monkeypatch.setattr(denoise, name, lambda *_: None)
+
+    def patient(number, leads_db):
+        trials = np.zeros((len(leads_db), *shape))
+        for own, lead_db in zip(trials, leads_db.values(), strict=True):
+            own[:, :, list(denoise.METHODS).index("nlm")] = lead_db
+        return Result("", number, True, {"state": np.array(list(leads_db)), "trials": trials})
+
+    results = [patient(0, {0: 9, 1: 3, 2: 0}), patient(1, {1: 3})]
+    assert denoise.write(results, tmp_path).splitlines()[-2].split()[-2:] == ["4.00", "2.70"]
+    assert "2.70" not in denoise.write(results[1:], tmp_path)

@@ -19,7 +19,6 @@ from depthscope.processing.recording import Recording
 from depthscope.processing.study.experiments.common import (
     Result,
     clean_times,
-    count_patients,
     spread,
     text_table,
     write_table,
@@ -39,6 +38,7 @@ BANDWIDTHS = (0.1, 0.18, BANDWIDTH, 0.35, 0.5)
 PATCHES = (2, 5, 15, PATCH, 100)
 
 _SETTINGS = [(h, PATCH) for h in BANDWIDTHS] + [(BANDWIDTH, patch) for patch in PATCHES]
+_PUBLISHED_LEAD_DB = {"awake": 5.73, "light": 1.55, "deep": 0.81}
 _SCORES = ("snr_gain_db", "mse_uv2", "prd_percent")
 
 
@@ -142,26 +142,44 @@ def write(results: Sequence[Result], folder: Path) -> str:
     )
     _draw_gains(means, results, folder)
     _write_sweep(results, folder)
-    return _summary(means, groups["all"], count_patients(results))
+    return f"{_summary(means)}\n\n{_leads(groups)}"
 
 
-def _summary(means: dict[str, Floats], patients: Floats, count: int) -> str:
+def _leads(groups: dict[str, Floats]) -> str:
+    """The lead of non-local means. As in the thesis, the three states count alike in its mean."""
+    leads = {}
+    for name, patients in groups.items():
+        gains = patients[:, NOISES.index("mixed"), ..., 0].mean(axis=1)
+        each = dict(zip(METHODS, gains.T, strict=True))
+        leads[name] = each["nlm"] - (each["sym8"] + each["db16"]) / 2
+    overall = leads.pop("all")
+    rows: list[tuple] = [
+        (name, len(lead), lead.mean(), _PUBLISHED_LEAD_DB.get(name, np.nan))
+        for name, lead in leads.items()
+    ]
+    if leads.keys() >= _PUBLISHED_LEAD_DB.keys():
+        both = [(leads[name].mean(), published) for name, published in _PUBLISHED_LEAD_DB.items()]
+        rows.append(("mean of the three", "", *np.mean(both, axis=0)))
+    return (
+        "Lead in dB of non-local means over sym8 and db16, under mixed noise:\n"
+        f"{text_table(['state', 'patients', 'lead', 'published'], rows)}\n"
+        f"It is ahead in {(overall > 0).sum()} of {len(overall)} patients."
+    )
+
+
+def _summary(means: dict[str, Floats]) -> str:
     mixed, strong = NOISES.index("mixed"), np.array(LEVELS) >= 11
     gains = means["all"][..., 0]
     columns = {kind: gains[k].mean(axis=0) for k, kind in enumerate(NOISES)}
     columns["mixed, level 11 up"] = gains[mixed, strong].mean(axis=0)
     by_signal = {n: m[mixed, ..., 0].mean(axis=0) for n, m in means.items() if n != "all"}
-    each = dict(zip(METHODS, patients[:, mixed, ..., 0].mean(axis=1).T, strict=True))
-    lead = each["nlm"] - (each["sym8"] + each["db16"]) / 2
 
     def table(named: dict[str, Floats]) -> str:
         return text_table(["method", *named], zip(METHODS, *named.values(), strict=True))
 
     return (
         "Gain in SNR in dB, mean over levels and patients. Below 0, a method did more harm than "
-        f"the noise.\n{table(columns)}\n\nUnder mixed noise, by signal:\n{table(by_signal)}\n\n"
-        f"Non-local means against sym8 and db16 under mixed noise: {lead.mean():+.2f} dB "
-        f"(published: +2.70), ahead in {(lead > 0).sum()} of {count} patients."
+        f"the noise.\n{table(columns)}\n\nUnder mixed noise, by signal:\n{table(by_signal)}"
     )
 
 
