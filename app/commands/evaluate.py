@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import sys
+from contextlib import suppress
 from pathlib import Path
 
 from depthscope.app.commands import common
@@ -66,15 +66,19 @@ def run(arguments: argparse.Namespace) -> int:
             cases, skipped = score_unseen(members, ids, arguments.folds, batch, common.tell)
         else:
             cases, skipped = score_cohort(members, ids, weights, batch, common.tell)
+        common.tell(f"Working out the figures of {len(cases):,} case{'s' * (len(cases) != 1)}")
         evaluations = [evaluate(INDICES[i], cases) for i in ids]
     try:
         if folder:
-            from depthscope.processing.study.plots import write_plots
-
             tables.write_tables(folder, evaluations, skipped)
-            for evaluation in evaluations:
-                write_plots(folder, evaluation, common.tell)
-            common.tell(f"Wrote tables and plots to {folder}")
     finally:
-        sys.stdout.write(summary(evaluations, skipped))
+        # Before the plots, which take minutes for a large cohort. A closed pipe must not stop them.
+        with suppress(BrokenPipeError):
+            print(summary(evaluations, skipped), end="", flush=True)
+    if folder:
+        from depthscope.processing.study.plots import write_plots
+
+        for evaluation in evaluations:
+            write_plots(folder, evaluation, common.tell)
+        common.tell(f"Wrote tables and plots to {folder}")
     return int(any(each.is_fault for each in skipped))
