@@ -57,6 +57,9 @@ def _rows(
     while skip < _MAX_SKIP and faults < _MAX_FAULTS:
         try:
             rows = database.execute(query, (after, batch)).fetchall()
+        except UnicodeDecodeError:  # A column's name is spoilt, so no row of the table will read.
+            notices.append(DAMAGED)
+            return
         except sqlite3.DatabaseError as error:
             if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY:
                 raise

@@ -20,7 +20,11 @@ from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.formats import reference, registry
 from depthscope.processing.formats.channels import is_named_as_eeg
 from depthscope.processing.formats.source import Request, Source
-from depthscope.processing.formats.workbook_size import check_binary_workbook, check_workbook
+from depthscope.processing.formats.workbook_size import (
+    check_binary_workbook,
+    check_filled,
+    check_workbook,
+)
 
 _MAX_SHEETS = 64
 
@@ -106,6 +110,7 @@ def _write_sheets(path: Path, folder: Path) -> dict[str, Path]:
                 raise InputError(f"{path.name} has more than the limit of {_MAX_SHEETS} sheets.")
             for number, name in enumerate(names):
                 if (sheet := book.get_sheet_by_name(name)).height:
+                    check_filled(path, name, sheet.height, sheet.width)
                     texts[name] = folder / str(number) / path.name
                     _write(sheet.iter_rows(), texts[name])
         except PasswordError as error:

@@ -22,6 +22,8 @@ MAX_CELLS = 20_000_000
 _MAX_BYTES = 1 << 30
 _FREE_BYTES = 1 << 25
 _MOST_RATIO = 100
+_FREE_CELLS = 2_000_000
+_MOST_CELLS_A_BYTE = 10
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)["'][^<>/]*>""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*|/)?>")
 _ODS_REPEAT = re.compile(rb"""-repeated=["'](\d+)""")
@@ -71,6 +73,15 @@ def check_workbook(path: Path) -> None:
                         f"{path.name} has a sheet that spans {cells:,} cells, which is past the "
                         f"limit of {MAX_CELLS:,}; {_SAVE}."
                     )
+
+
+def check_filled(path: Path, sheet: str, rows: int, columns: int) -> None:
+    """Refuse a sheet that a stray cell has made far larger than its file could fill."""
+    if rows * columns > _FREE_CELLS + _MOST_CELLS_A_BYTE * path.stat().st_size:
+        raise InputError(
+            f'The sheet "{sheet}" of {path.name} spans {rows:,} rows and {columns:,} columns, '
+            "nearly all empty; delete the stray cells in its last row and column."
+        )
 
 
 def _pieces(file: IO[bytes]) -> Iterator[bytes]:

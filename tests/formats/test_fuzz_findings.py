@@ -110,6 +110,20 @@ def test_xls_with_a_cell_far_outside_any_sheet(opened):
         opened(content[:at] + struct.pack("<HH", 65_535, 1400) + content[at + 4 :])
 
 
+def test_xls_that_a_stray_cell_makes_vast(opened):
+    content = seeds.xls(None)[0]
+    at = content.index(b"\x03\x02\x0e\x00") + 4
+    with pytest.raises(InputError, match="65,522 rows and 60 columns, nearly all empty"):
+        opened(content[:at] + struct.pack("<HH", 65_521, 59) + content[at + 4 :])
+
+
+def test_recording_with_a_spoilt_column_name_keeps_its_eeg(opened, tmp_path):
+    content = seeds.exported(tmp_path, ".dscope").read_bytes()
+    recording = opened(changed(content, b"duration_s REAL", b"dur\xff\xffion_s REAL"))
+    assert_array_equal(recording.eeg, EEG)
+    assert any("damaged" in notice for notice in recording.notices)
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [("rate_hz", 0), ("rate_hz", "x"), ("samples", 0.5), ("samples", -1), ("channels", [{}])],
