@@ -78,7 +78,8 @@ def test_every_command_parses(line, monkeypatch):
 
     monkeypatch.setattr(argparse.ArgumentParser, "parse_intermixed_args", only_parse)
     # In a synopsis, take every optional part and the first of each choice.
-    words = shlex.split(re.sub(r"\|\S+", "", re.sub(r"[\[\]]", "", line)), comments=True)
+    line = re.sub(r"[\[\]]", "", re.sub(r" \| [^\]]+", "", line))
+    words = shlex.split(re.sub(r"\|\S+", "", line), comments=True)
     with pytest.raises(ParsedError):
         main([SAMPLES.get(word, word) for word in words if word != "&"])
 

@@ -46,7 +46,8 @@ def words(originals, tmp_path, monkeypatch):
 
 
 def tables(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).glob("*.csv")}
+    """The finished tables; a draft's name starts with a dot."""
+    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*.csv")}
 
 
 def wait_until(condition):
