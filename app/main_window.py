@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QMimeData, Qt
+from PySide6.QtCore import QByteArray, QMargins, QMimeData, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPixmap
 from PySide6.QtWidgets import (
     QApplication,
@@ -59,6 +59,9 @@ SCREENS: dict[str, Callable[[CaseModel], Screen]] = {
     "teaching": TeachingTab,
 }
 LEAST_SCREEN_PX = 400
+FIRST_SIZE = QSize(1440, 860)
+#: Room for a title bar and borders, whose size is known only once the window is shown.
+FRAME = QMargins(4, 32, 4, 4)
 
 
 class MainWindow(QMainWindow):
@@ -131,7 +134,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         geometry = QByteArray.fromBase64(settings.get("geometry", "").encode(errors="replace"))
         if still or not self.restoreGeometry(geometry):
-            self.resize(1440, 860)
+            self._take_first_size()
 
     @property
     def current_screen(self) -> Screen:
@@ -311,6 +314,13 @@ class MainWindow(QMainWindow):
         column.addWidget(self.screens, 1)
         column.addLayout(self.footer)
         centre.setFocus()  # So that Space pauses, and presses no button.
+
+    def _take_first_size(self) -> None:
+        """Fill a display that is too small for the usual size. A screenshot needs no room."""
+        room = self.screen().availableSize().shrunkBy(FRAME)
+        self.resize(FIRST_SIZE if self._still else FIRST_SIZE.boundedTo(room))
+        if self.size() != FIRST_SIZE:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _turn_to(self, number: int) -> None:
         """Bedside's replay runs on whichever screen is shown; Review's cursor rests when hidden."""

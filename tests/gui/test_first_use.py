@@ -4,14 +4,27 @@ import sys
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import QApplication, QLabel
 
 from depthscope.app import desktop
 from depthscope.app.about import AboutBox
 from depthscope.app.loader import Request
+from depthscope.app.main_window import MainWindow
+from depthscope.app.settings import Settings
 from depthscope.processing import read
 from depthscope.processing.errors import InputError
 from depthscope.widgets.wording import CONNECT, in_window_terms, without_flag_advice
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 720), (1536, 824), (1920, 1080)])
+def test_the_first_window_fits_the_display(qtbot, monkeypatch, width, height):
+    monkeypatch.setattr(QScreen, "availableSize", lambda _: QSize(width, height))
+    qtbot.addWidget(window := MainWindow(Settings()))
+    assert window.width() < width
+    assert window.height() < height
+    assert window.isMaximized() == (height < 1080)
 
 
 def test_the_icon_and_the_about_box(make_window):
