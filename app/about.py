@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 
 from depthscope.app.desktop import icon
 from depthscope.widgets.controls import Label
+from depthscope.widgets.wording import DISCLAIMER
 
-DISCLAIMER = "For research and teaching. Not a medical device."
 LICENCE = "© 2026 The DepthScope contributors. MIT licence; it comes with no warranty."
 DATA = (
     "The shipped weights are fitted on operations at National Taiwan University Hospital: Li Ma, "

@@ -15,11 +15,9 @@ from importlib import import_module
 from depthscope.app.commands import COMMANDS
 from depthscope.app.commands.common import tell
 from depthscope.processing.errors import InputError
+from depthscope.widgets.wording import DISCLAIMER
 
-_PURPOSE = (
-    "Depth of anaesthesia from one channel of forehead EEG.\n"
-    "For research and teaching. Not a medical device."
-)
+_PURPOSE = f"Depth of anaesthesia from one channel of forehead EEG.\n{DISCLAIMER}"
 #: Loading NumPy, SciPy and numba makes many lasting objects, which Python's thresholds would have
 #: the garbage collector visit over and over.
 _GC_THRESHOLDS = (50_000, 10, 100)

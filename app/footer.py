@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from depthscope.app.about import DISCLAIMER
 from depthscope.widgets.controls import ElidedLabel, Label, button, plain_tip
+from depthscope.widgets.wording import DISCLAIMER
 
 LINES = 2
 _OTHERS_PX = 300

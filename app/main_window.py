@@ -18,7 +18,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.app.about import DISCLAIMER
 from depthscope.app.analysis import heavy_imports
 from depthscope.app.bedside import Bedside
 from depthscope.app.desktop import icon
@@ -48,7 +47,7 @@ from depthscope.processing.recording import Recording
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import button
-from depthscope.widgets.wording import CONNECT, in_window_terms
+from depthscope.widgets.wording import CONNECT, DISCLAIMER, in_window_terms
 
 if TYPE_CHECKING:
     from depthscope.app.teaching.shell import Teaching

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -10,6 +11,8 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
 from depthscope.processing.errors import InputError
+
+_ALARM = re.compile(r"Alarm (?:\(.*?\)|ended): ")
 
 MIN_RATE_HZ = 64.0
 MAX_RATE_HZ = 20_000.0
@@ -31,6 +34,11 @@ class Event:
     time_s: float
     text: str
     duration_s: float = 0.0
+
+    @property
+    def is_alarm(self) -> bool:
+        """Whether it is a line of a live case's alarm log. The words tell, also after an export."""
+        return bool(_ALARM.match(self.text))
 
 
 @dataclass(frozen=True)

@@ -1,68 +1,13 @@
-"""The dark and light themes, and the application's look."""
+"""The present theme, and the look that it gives the application."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-
-@dataclass(frozen=True)
-class Theme:
-    """Colours as "#rrggbb". The keys of `bands` are `processing.dsp.bands.BAND_NAMES`."""
-
-    name: str
-    background: str
-    panel: str
-    text: str
-    muted: str
-    grid: str
-    accent: str
-    warning: str
-    danger: str
-    good: str
-    bands: dict[str, str] = field(hash=False)
-
-
-DARK = Theme(
-    name="dark",
-    background="#0d1117",
-    panel="#161c24",
-    text="#e8eef5",
-    muted="#93a0af",
-    grid="#2b3542",
-    accent="#6fd3ff",
-    warning="#ffc14d",
-    danger="#ff6b6b",
-    good="#4fd39a",
-    bands={
-        "delta": "#4f92ff",
-        "theta": "#f5cf4a",
-        "alpha": "#3fd192",
-        "beta": "#ff8fc7",
-        "noise": "#ff5252",
-    },
-)
-LIGHT = Theme(
-    name="light",
-    background="#e9edf2",
-    panel="#ffffff",
-    text="#17202b",
-    muted="#566373",
-    grid="#d3dae3",
-    accent="#0969b5",
-    warning="#8f5a00",
-    danger="#c62828",
-    good="#14784c",
-    bands={
-        "delta": "#2f74e8",
-        "theta": "#e0ac10",
-        "alpha": "#17a56a",
-        "beta": "#e868ad",
-        "noise": "#dc2f2f",
-    },
-)
+from depthscope.widgets.colours import DARK, Theme
+from depthscope.widgets.colours import LIGHT as LIGHT
 
 
 class _State(QObject):

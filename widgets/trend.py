@@ -272,7 +272,8 @@ class Trend(Panel):
         for name, curve in self.curves.items():
             curve.setData(*self._line(name, start_s, end_s), connect="finite")
         self.band.setPath(self._likely_range(start_s, end_s))
-        self._mark(events[-MOST_EVENTS:], start_s, end_s)
+        alarms_first = sorted(events, key=lambda each: not each.is_alarm)
+        self._mark(alarms_first[-MOST_EVENTS:], start_s, end_s)
 
     def _likely_range(self, start_s: float, end_s: float) -> QPainterPath:
         """The outline of the depth index's range, broken where the index is blank."""
@@ -330,5 +331,6 @@ class Trend(Panel):
             label = self.marks[event].label
             width = label.textItem.boundingRect().width()
             left = event.time_s * scale - (width if event.time_s > (start_s + end_s) / 2 else 0)
-            label.setVisible(self._name_events and free_from <= left)
-            free_from = left + width if free_from <= left else free_from
+            named = self._name_events and free_from <= left and not event.is_alarm
+            label.setVisible(named)
+            free_from = left + width if named else free_from

@@ -1,7 +1,8 @@
-"""Messages that name a command-line flag, put in the window's terms."""
+"""Words shared by the window, the report and the commands, and flags put in the window's terms."""
 
 import re
 
+DISCLAIMER = "For research and teaching. Not a medical device."
 _ITEMS = {
     "rate": "Sampling rate",
     "unit": "Unit",

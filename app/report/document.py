@@ -27,16 +27,14 @@ from depthscope.processing.output import refuse_overwriting, replacing
 from depthscope.processing.recording import Event, Recording
 from depthscope.processing.states import TARGET_RANGE
 from depthscope.processing.summary import Summary, summarise
-from depthscope.widgets.wording import without_flag_advice
+from depthscope.widgets.wording import DISCLAIMER, without_flag_advice
 
-DISCLAIMER = "For research and teaching. Not a medical device."
 _MOST_EPISODES, _MOST_NOTICES, _MOST_EVENTS = 10, 8, 120
 _HALF = (RIGHT - LEFT) / 2 + 3
 _REFERENCE_NAME = re.compile(r"The reference comes from (.+?), (?:in place|lined up)")
 _FILE_OR_DATE = re.compile(
     r"\S+\.(?:[a-z][a-z0-9]{1,4})\b|\b\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b", re.IGNORECASE
 )
-_ALARM = re.compile(r"Alarm (?:\(.*?\)|ended): ")
 _WITHHELD = "[withheld]"
 # matplotlib's settings are shared by all threads.
 _drawing = threading.Lock()
@@ -182,7 +180,7 @@ def _events(page: Page, in_time: Sequence[Event]) -> Sequence[Event]:
     """
     room, events = int((BOTTOM - page.y - 9.5) / LINE), in_time
     if len(events) > min(2 * room, _MOST_EVENTS):
-        events = sorted(in_time, key=lambda event: bool(_ALARM.match(event.text)))
+        events = sorted(in_time, key=lambda event: event.is_alarm)
     most_lines = min(max(2 * room // max(len(events), 1) - 1, 1), 4)
     texts = []
     for event in events[: min(2 * room, _MOST_EVENTS)]:
@@ -250,7 +248,7 @@ def write_report(
 
     with _drawing, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        marks = [event.text for event in events if not _ALARM.match(event.text)]
+        marks = [event.text for event in events if not event.is_alarm]
         texts = [*facts, *notices, *marks[:_MOST_EVENTS]]
         families, covered = layout.font_families(texts)
         if not covered:

@@ -14,11 +14,13 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 
+from depthscope.widgets.colours import LIGHT
+
 WIDTH, HEIGHT = 210.0, 297.0
 LEFT, RIGHT, BOTTOM = 15.0, 195.0, 281.0
 LINE = 3.9
-TEXT, MUTED, GRID, ACCENT = "#17202b", "#566373", "#d3dae3", "#0969b5"
-WARNING, DANGER, GOOD = "#8f5a00", "#c62828", "#14784c"
+TEXT, MUTED, GRID, ACCENT = LIGHT.text, LIGHT.muted, LIGHT.grid, LIGHT.accent
+WARNING, DANGER, GOOD = LIGHT.warning, LIGHT.danger, LIGHT.good
 DASH = "–"
 _FAMILY = "DejaVu Sans"
 _MM_PER_POINT = 25.4 / 72

@@ -12,14 +12,15 @@ from matplotlib.colors import LightSource, to_rgba_array
 from depthscope.app.report.page import GRID, LEFT, MUTED, RIGHT, Page, clock, number
 from depthscope.processing.arrays import padded_slice
 from depthscope.processing.case import ANALYSIS_HZ, Case
-from depthscope.processing.dsp.bands import BANDS, band_index
+from depthscope.processing.dsp.bands import BAND_NAMES, BANDS, band_index
 from depthscope.processing.dsp.surface import Scene, frequency_position, make_scene
 from depthscope.processing.picture import make_picture
 from depthscope.processing.stage_windows import LEAST_WINDOW_S, clean_window
+from depthscope.widgets.colours import LIGHT
 from depthscope.widgets.hilbert.camera import BOX, Camera, Projection
 
 _HEIGHT = 39.0
-_COLOURS = ("#2f74e8", "#e0ac10", "#17a56a", "#e868ad", "#dc2f2f")
+_COLOURS = tuple(LIGHT.bands[name] for name in BAND_NAMES)
 _RANGES_UV = (2, 4, 6, 10, 20, 30, 40, 60, 100, 200, 400, 1000)
 
 

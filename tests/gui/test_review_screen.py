@@ -4,6 +4,7 @@ import threading
 from dataclasses import replace
 
 import numpy as np
+import painted
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
@@ -18,6 +19,7 @@ from depthscope.processing.errors import InputError
 from depthscope.processing.notes import Notes, load_notes
 from depthscope.processing.recording import Event
 from depthscope.processing.stages import Stages
+from depthscope.widgets import theme
 from depthscope.widgets.review.event_dialog import EventDialog
 from depthscope.widgets.review.notebook import Notebook
 from depthscope.widgets.review.timeline import EVENT
@@ -113,6 +115,17 @@ def test_events_are_added_dragged_undone_and_saved(window, qtbot, path, monkeypa
     monkeypatch.undo()
     window.close()
     assert load_notes(read(path)).events[0].time_s == 60
+
+
+def test_alarms_take_no_room_from_the_name_of_a_mark(window):
+    lanes, notebook, colours = window.review.timeline.lanes, window.review.notebook, theme.current()
+    notebook.add(Event(40, "Incision of the skin"))
+    name, red = painted.mask(lanes, colours.warning), painted.count(lanes, colours.danger)
+    for time_s in (39, 41, 45):
+        notebook.add(Event(time_s, "Alarm (high): Too light"))
+    assert (painted.mask(lanes, colours.warning) == name).all()
+    assert painted.count(lanes, colours.danger) > red
+    assert "Too light" in lanes._tip(QPointF(lanes.x_at(45), lanes.lane(EVENT).center().y()))
 
 
 def test_proposals_never_overrule_the_user(qapp):

@@ -6,9 +6,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QImage, QLinearGradient, QPaint
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.surface import Scene, frequency_position
+from depthscope.widgets.colours import Theme
 from depthscope.widgets.hilbert.axes import Label, legible, make_axes, paint_labels
 from depthscope.widgets.hilbert.mesh import band_colours, point_mesh, rgb
-from depthscope.widgets.theme import Theme
 
 _GROUND = 0.07  # the tint at zero amplitude, which tells silence from a gap
 

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor
 from depthscope.processing.arrays import Floats, Ints, runs
 from depthscope.processing.dsp.bands import BAND_NAMES, EDGES_HZ, band_index
 from depthscope.processing.dsp.surface import Scene, frequency_position
+from depthscope.widgets.colours import Theme
 from depthscope.widgets.hilbert.camera import BOX
-from depthscope.widgets.theme import Theme
 
 _LIGHT = (
     0.58,

@@ -17,12 +17,12 @@ from PySide6.QtGui import (
 )
 
 from depthscope.processing.dsp.surface import Scene
+from depthscope.widgets.colours import Theme
 from depthscope.widgets.hilbert import gl as hilbert_gl
 from depthscope.widgets.hilbert.axes import Axis, Frame, Label, legible, make_axes, paint_labels
 from depthscope.widgets.hilbert.camera import BOX, Camera, Projection
 from depthscope.widgets.hilbert.flat import paint_flat
 from depthscope.widgets.hilbert.mesh import Mesh, point_mesh, surface_mesh
-from depthscope.widgets.theme import Theme
 
 Style = Literal["surface", "points"]
 Method = Literal["painter", "opengl", "flat"]

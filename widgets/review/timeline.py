@@ -56,6 +56,13 @@ class Lanes(QWidget):
             signal.connect(self.update)
         self._seen: object = None
         model.updated.connect(self._follow)
+        notebook.changed.connect(self._part_events)
+        self._part_events()
+
+    def _part_events(self) -> None:
+        events = self._notebook.notes.events
+        self._marks = [each for each in events if not each.is_alarm]
+        self._alarms = [each for each in events if each.is_alarm]
 
     def _follow(self) -> None:
         model = self._model
@@ -126,14 +133,15 @@ class Lanes(QWidget):
             starts = ((getattr(self._notebook.stages, field), field) for field in BEGINNINGS)
             marks = [each for each in starts if each[0] is not None]
         elif self.lane(EVENT).adjusted(-REACH, 0, REACH, 0).contains(point):
-            marks = [(each.time_s, each) for each in self._in_view()]
+            events = self._in_view(self._marks) + self._in_view(self._alarms)
+            marks = [(each.time_s, each) for each in events]
         away = [(abs(self.x_at(time_s) - point.x()), mark) for time_s, mark in marks]
         distance, mark = min(away, key=lambda each: each[0], default=(math.inf, None))
         return mark if distance <= REACH else None
 
-    def _in_view(self) -> list[Event]:
+    def _in_view(self, events: list[Event]) -> list[Event]:
         """The events in view; of those that share a pixel, the first."""
-        (start_s, stop_s), events = self._model.time_range(), self._notebook.notes.events
+        start_s, stop_s = self._model.time_range()
         step_s, key = (stop_s - start_s) / self.lane(0).width(), lambda each: each.time_s
         place = bisect_left(events, start_s, key=key)
         found = [each for each in events[:place] if each.time_s + each.duration_s > start_s]
@@ -203,8 +211,14 @@ class Lanes(QWidget):
             painter.drawText(rect, Align.AlignCenter, next(fits, ""))
 
     def _draw_events(self, painter: QPainter) -> None:
-        """Each name stands after its mark, or before it if there is more room there."""
-        colours, lane, events = theme.current(), self.lane(EVENT), self._in_view()
+        """Each name stands after its mark, or before it if there is more room there.
+
+        Alarms are low, nameless ticks, since a case has many more of them than of marks.
+        """
+        colours, lane, events = theme.current(), self.lane(EVENT), self._in_view(self._marks)
+        for alarm in self._in_view(self._alarms):
+            tick = QRectF(self.x_at(alarm.time_s) - 1, lane.bottom() - 3, 3, 4)
+            painter.fillRect(tick, QColor(colours.danger))
         xs = [max(self.x_at(each.time_s), lane.left()) for each in events]
         free_from, metrics = lane.left(), self.fontMetrics()
         for event, x, next_x in zip(events, xs, [*xs[1:], lane.right()], strict=False):
