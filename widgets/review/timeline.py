@@ -213,11 +213,11 @@ class Lanes(QWidget):
     def _draw_events(self, painter: QPainter) -> None:
         """Each name stands after its mark, or before it if there is more room there.
 
-        Alarms are low, nameless ticks, since a case has many more of them than of marks.
+        Alarms are short, nameless ticks, since a case has many more of them than of marks.
         """
         colours, lane, events = theme.current(), self.lane(EVENT), self._in_view(self._marks)
         for alarm in self._in_view(self._alarms):
-            tick = QRectF(self.x_at(alarm.time_s) - 1, lane.bottom() - 3, 3, 4)
+            tick = QRectF(self.x_at(alarm.time_s) - 1, lane.top(), 3, 4)
             painter.fillRect(tick, QColor(colours.danger))
         xs = [max(self.x_at(each.time_s), lane.left()) for each in events]
         free_from, metrics = lane.left(), self.fontMetrics()
