@@ -112,7 +112,9 @@ def test_evaluate_marks_seen_and_simulated_cases_everywhere(
     )
 
 
-def test_a_patient_under_two_names_is_left_out_together(study, tmp_path, capsys, monkeypatch):
+@pytest.fixture
+def trained(study, tmp_path, monkeypatch):
+    """Lists each fit's cases by their sums, in a cohort where `a` has a twin."""
     for kind in ("cases", "scores"):
         shutil.copytree(study / kind, tmp_path / kind)
         shutil.copy(study / kind / "a.csv", tmp_path / kind / "twin.csv")
@@ -125,6 +127,10 @@ def test_a_patient_under_two_names_is_left_out_together(study, tmp_path, capsys,
     depth = INDICES["depth"]
     fitting = replace(depth.fitting, prepare=lambda case: case.samples.sum(), train=train)
     monkeypatch.setitem(INDICES, "depth", replace(depth, fitting=fitting))
+    return trained
+
+
+def test_a_patient_under_two_names_is_left_out_together(study, tmp_path, capsys, trained):
     assert run(tmp_path, "evaluate", tmp_path / "cases", "--leave-one-out") == 0
     sums = [read(study / "cases" / f"{name}.csv").eeg.sum() for name in (FORMULA, "a", "b")]
     assert trained == [set(sums) - {own} for own in sums]
@@ -137,19 +143,7 @@ def test_a_patient_under_two_names_is_left_out_together(study, tmp_path, capsys,
     assert "two or more patients" in capsys.readouterr().err
 
 
-def test_folds_keep_a_patient_out_of_their_own_fit(study, tmp_path, capsys, monkeypatch):
-    for kind in ("cases", "scores"):
-        shutil.copytree(study / kind, tmp_path / kind)
-        shutil.copy(study / kind / "a.csv", tmp_path / kind / "twin.csv")
-    trained = []
-
-    def train(examples):
-        trained.append(set(examples))
-        return shipped("depth").model
-
-    depth = INDICES["depth"]
-    fitting = replace(depth.fitting, prepare=lambda case: case.samples.sum(), train=train)
-    monkeypatch.setitem(INDICES, "depth", replace(depth, fitting=fitting))
+def test_folds_keep_a_patient_out_of_their_own_fit(study, tmp_path, capsys, monkeypatch, trained):
     monkeypatch.setattr("depthscope.processing.study.plots.write_plots", lambda *_: None)
     out = tmp_path / "out"
     for _ in range(2):  # The second run reuses the fits.
