@@ -21,6 +21,8 @@ from depthscope.processing.study.summary import heading
 
 CASES_PER_PAGE = 16
 _INDEX, _REFERENCE, CAUTION = "#0072b2", "#222222", "#b03000"
+#: In inches: a page, and the room to the left, right, top and bottom of each plot.
+_WIDTH, _MARGINS = 13, (0.85, 0.2, 0.26, 0.5)
 STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -31,12 +33,25 @@ STYLE: Any = {
 }
 
 
-def _page(evaluation: Evaluation, rows: int, columns: int, row_inches: float) -> tuple[Figure, Any]:
+def _page(
+    evaluation: Evaluation, rows: int, columns: int, row_inches: float, *, twin: bool = False
+) -> tuple[Figure, Any]:
+    """With `twin`, each plot has room for a second axis at its right."""
     lines = [heading(evaluation), *evaluation.cautions]
     top = 0.2 + 0.24 * len(lines)
     height = rows * row_inches + top
-    figure = Figure((13, height))
-    figure.set_layout_engine("constrained", rect=(0.005, 0, 0.985, 1 - top / height), h_pad=0.08)
+    figure = Figure((_WIDTH, height))
+    # Fixed margins: a layout engine would measure every label, which doubles the time of a page.
+    left, right, above, below = _MARGINS
+    right = left if twin else right
+    figure.subplots_adjust(
+        left=left / _WIDTH,
+        right=1 - right / _WIDTH,
+        top=1 - (top + above) / height,
+        bottom=below / height,
+        wspace=(left + right) / (_WIDTH / columns - left - right),
+        hspace=(above + below) / (row_inches - above - below),
+    )
     for k, line in enumerate(lines):
         style: Any = {"color": CAUTION, "size": 11} if k else {"weight": "bold", "size": 12}
         figure.text(0.01, 1 - (0.1 + 0.24 * k) / height, line, va="top", **style)
@@ -119,7 +134,8 @@ def _overview(evaluation: Evaluation) -> Figure:
 def _trends(evaluation: Evaluation, first: int) -> Figure:
     cases, label = evaluation.cases[first : first + CASES_PER_PAGE], _label(evaluation)
     columns = 1 if len(cases) < 5 else 2
-    figure, panels = _page(evaluation, math.ceil(len(cases) / columns), columns, 2.1)
+    rows, twin = math.ceil(len(cases) / columns), not evaluation.index.on_bis_scale
+    figure, panels = _page(evaluation, rows, columns, 2.1, twin=twin)
     for axes in panels[len(cases) :]:
         axes.remove()
     for axes, case in zip(panels, cases, strict=False):
@@ -140,8 +156,9 @@ def _trends(evaluation: Evaluation, first: int) -> Figure:
             own.set_ylabel(label, color=_INDEX)
             axes.set_ylabel("Reference")
         name = printable(case.name)
-        axes.set_title(name if len(name) <= 40 else f"…{name[-39:]}", loc="left")
-        axes.set_title(", ".join(evaluation.marks(case)), loc="right", color=CAUTION)
+        # With `y` given, matplotlib does not measure the axes to place a title.
+        axes.set_title(name if len(name) <= 40 else f"…{name[-39:]}", loc="left", y=1)
+        axes.set_title(", ".join(evaluation.marks(case)), loc="right", y=1, color=CAUTION)
     if evaluation.index.on_bis_scale:
         figure.legend(*panels[0].get_legend_handles_labels(), loc="upper right", ncols=3)
     return figure
