@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats, padded_slice
+from depthscope.processing.arrays import Floats, padded_slice, runs
 from depthscope.processing.errors import InputError
 
 if TYPE_CHECKING:
@@ -202,14 +202,15 @@ class Alarms:
 
     def _watch_samples(self, case: Case) -> None:
         count, limit = len(case.store), math.ceil(NO_SIGNAL_S * case.rate_hz)
-        fresh = case.store[self._samples_read : count]
-        heard = np.flatnonzero(np.isfinite(fresh)) + self._samples_read
-        starts, stops = np.append(self._heard_until, heard + 1), np.append(heard, count)
-        for gap in np.flatnonzero(stops - starts >= limit):
-            self._set_silent(True, (starts[gap] + limit) / case.rate_hz)
-            if gap < len(heard):
-                self._set_silent(False, (stops[gap] + 1) / case.rate_hz)
-        self._samples_read, self._heard_until = count, int(starts[-1])
+        # The first entry stands for whatever was missing before these samples.
+        missing = np.append(True, ~np.isfinite(case.store[self._samples_read : count]))
+        gaps = runs(missing) + self._samples_read - 1
+        gaps[0, 0] = self._heard_until
+        for start, stop in gaps[gaps[:, 1] - gaps[:, 0] >= limit].tolist():
+            self._set_silent(True, (start + limit) / case.rate_hz)
+            if stop < count:
+                self._set_silent(False, (stop + 1) / case.rate_hz)
+        self._samples_read, self._heard_until = count, int(gaps[-1, 0]) if missing[-1] else count
 
     def _watch_readings(self, case: Case, times_s: Floats) -> None:
         # Some monitors report only every 5 s, so silence starts when a reading runs out.
