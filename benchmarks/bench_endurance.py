@@ -21,6 +21,7 @@ import numpy as np
 import psutil
 from bench_window import PaintTimes, open_window, spin
 from harness import Row
+from PySide6.QtCore import QTimer
 
 from depthscope.app.display import start_application
 from depthscope.app.main_window import MainWindow
@@ -170,21 +171,43 @@ def wrong_samples(kept: Floats, source: Recording, unplugs: Stretches) -> int:
     return extra + int(np.count_nonzero(~right))
 
 
-def frame_ms(feed: Feed, hour: int) -> float:
-    """All processor time of the GUI thread for each frame of traces: the best of the probes."""
+def probe(feed: Feed, until_s: float, painted: PaintTimes) -> tuple[float, float]:
+    """All processor time of the GUI thread for each frame of traces, in ms and in yardsticks.
+
+    A shared computer's speed drifts by more than the target allows, so a fixed loop, the
+    yardstick, takes turns with the frames.
+    """
+    loops_s: list[float] = []
+
+    def yardstick() -> None:
+        began_s = time.thread_time()
+        sum(k * k for k in range(20_000))
+        loops_s.append(time.thread_time() - began_s)
+
+    timer = QTimer(interval=50)
+    timer.timeout.connect(yardstick)
+    timer.start()
+    frames, began_s = len(painted.times_s), time.thread_time()
+    feed.play(until_s, real_speed=True)
+    timer.stop()
+    frame_s = (time.thread_time() - began_s - sum(loops_s)) / (len(painted.times_s) - frames)
+    return 1000 * frame_s, frame_s / float(np.mean(loops_s))
+
+
+def frame_cost(feed: Feed, hour: int) -> Floats:
+    """The medians of an hour's probes."""
     canvas = feed.window.current_screen.findChild(TraceCanvas)
     assert canvas
-    painted, costs_ms = PaintTimes(canvas), []
+    painted, costs = PaintTimes(canvas), []
     for at_s in (hour * HOUR_S + each for each in PROBES_AT_S):
         feed.play(at_s)
         feed.wait(feed.caught_up)
         feed.play(at_s + 1, real_speed=True)
-        frames, began_s = len(painted.times_s), time.thread_time()
-        feed.play(at_s + 1 + PROBE_S, real_speed=True)
-        costs_ms.append(1000 * (time.thread_time() - began_s) / (len(painted.times_s) - frames))
+        costs.append(probe(feed, at_s + 1 + PROBE_S, painted))
     painted.deleteLater()
-    print(f"Hour {hour + 1}: frames of {np.round(costs_ms, 2)} ms")
-    return min(costs_ms)
+    in_ms, in_yardsticks = np.round(costs, 2).T
+    print(f"Hour {hour + 1}: frames of {in_ms} ms, or {in_yardsticks} yardsticks")
+    return np.asarray(np.median(costs, axis=0))
 
 
 def resident_and_signal_mb(feed: Feed) -> Floats:
@@ -202,13 +225,13 @@ def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Ite
         for screen in reversed(window.all_screens()):
             window.show_screen(screen)
             feed.wait(window.settle)
-        first_ms = frame_ms(feed, 0)
+        first = frame_cost(feed, 0)
         feed.tour(HOUR_S)
         warm_mb = resident_and_signal_mb(feed)
         for hour in range(2, hours):
             feed.tour(hour * HOUR_S)
             print(f"Hour {hour}: {resident_and_signal_mb(feed)[0]:.0f} MB")
-        last_ms = frame_ms(feed, hours - 1)
+        last = frame_cost(feed, hours - 1)
         feed.tour(hours * HOUR_S)
         grown_mb, signal_mb = resident_and_signal_mb(feed) - warm_mb
         case, saved = feed.finish()
@@ -220,8 +243,10 @@ def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Ite
         yield Row(f"Lost or wrong outside the gaps, in the {name}", wrong, "samples", at_most=0)
     yield Row("Growth of resident memory after the first hour", grown_mb, "MB")
     yield Row("That growth over the raw samples kept, at 8 bytes", grown_mb / signal_mb, at_most=2)
-    yield Row("A frame in the first hour, GUI thread", first_ms, "ms")
-    yield Row("A frame in the last hour over one in the first", last_ms / first_ms, at_most=1.2)
+    yield Row("A frame in the first hour, GUI thread", first[0], "ms")
+    plain, levelled = last / first
+    yield Row("A frame in the last hour over one in the first", plain)
+    yield Row("The same, each against a fixed loop timed beside it", levelled, at_most=1.2)
 
 
 def run(data: Path, hours: int = HOURS) -> Iterator[Row]:

@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from harness import Row
 
-ROUNDS = 5
+ROUNDS = 12
 TIMEOUT_S = 120
 
 _PAINTED = """
