@@ -48,8 +48,9 @@ def show(window: MainWindow, recording: Recording) -> float:
     return time.process_time() - began
 
 
-def jump_s(window: MainWindow, hours: int) -> float:
+def jump_s(window: MainWindow, recording: Recording, hours: int) -> float:
     """Jumps all over the case, to the same stretches of EEG whatever its length."""
+    show(window, lasting(recording, hours))
 
     def jump() -> None:
         for number, time_s in enumerate(JUMPS_S):
@@ -77,10 +78,9 @@ def measure(window: MainWindow, path: Path) -> Iterator[Row]:
 
     opening_s, analyze_s = best_times(open_file, lambda: analyze(read(path)), rounds=3)
     yield Row("Opening a case in Review, over analyze", opening_s / analyze_s, at_most=2)
-    recording, jumps_s = read(path), []
-    for hours in (1, 24):
-        show(window, lasting(recording, hours))
-        jumps_s.append(jump_s(window, hours))
+    recording = read(path)
+    turns = [[jump_s(window, recording, hours) for hours in (1, 24)] for _ in range(3)]
+    jumps_s = np.min(turns, axis=0)
     yield Row("A jump of the cursor, 24 h case over 1 h", jumps_s[1] / jumps_s[0], at_most=1.5)
     yield Row("A jump of the cursor, 24 h case", 1000 * jumps_s[1], "ms")
     short_s, long_s = (show(window, lasting(recording, hours)) for hours in (3, 30))
