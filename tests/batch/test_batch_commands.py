@@ -46,8 +46,7 @@ def words(originals, tmp_path, monkeypatch):
 
 
 def tables(folder):
-    """The finished tables; a draft's name starts with a dot."""
-    return {path.name: path.read_bytes() for path in Path(folder).glob("[!.]*.csv")}
+    return {path.name: path.read_bytes() for path in Path(folder).glob("*.csv")}
 
 
 def wait_until(condition):
@@ -185,7 +184,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(
         assert (done.result["text"], len(set(mark.read_text().split()))) == ("hang once", 2)
 
         # And the one that took over, once the first of a command's cases is in.
-        killer = kill_when(lambda: tables("far"), lambda: int(mark.read_text().split()[1]))
+        killer = kill_when(
+            lambda: any(Path("far").glob("[!.]*.csv")),  # A draft's name starts with a dot.
+            lambda: int(mark.read_text().split()[1]),
+        )
         assert main(["analyze", *words, "-o", "far", "--cluster", dask.scheduler_address]) == 1
         killer.join()
         far = capsys.readouterr().err

@@ -41,6 +41,12 @@ def matlab(variables, **options):
     return file.getvalue()
 
 
+def xls_with_a_cell_at(row, column):
+    content = seeds.xls(None)[0]
+    at = content.index(b"\x03\x02\x0e\x00") + 4
+    return content[:at] + struct.pack("<HH", row, column) + content[at + 4 :]
+
+
 def recording_after(folder, statement, *values):
     path = seeds.exported(folder, ".dscope")
     with closing(sqlite3.connect(path)) as database, database:
@@ -104,17 +110,13 @@ def test_signalling_nan_among_the_times_gives_no_warning(opened):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only there is the trial's memory capped")
 def test_xls_with_a_cell_far_outside_any_sheet(opened):
-    content = seeds.xls(None)[0]
-    at = content.index(b"\x03\x02\x0e\x00") + 4
     with pytest.raises(InputError, match="claims far more"):
-        opened(content[:at] + struct.pack("<HH", 65_535, 1400) + content[at + 4 :])
+        opened(xls_with_a_cell_at(65_535, 1400))
 
 
 def test_xls_that_a_stray_cell_makes_vast(opened):
-    content = seeds.xls(None)[0]
-    at = content.index(b"\x03\x02\x0e\x00") + 4
     with pytest.raises(InputError, match="65,522 rows and 60 columns, nearly all empty"):
-        opened(content[:at] + struct.pack("<HH", 65_521, 59) + content[at + 4 :])
+        opened(xls_with_a_cell_at(65_521, 59))
 
 
 def test_recording_with_a_spoilt_column_name_keeps_its_eeg(opened, tmp_path):

@@ -8,8 +8,9 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.surface import Scene, frequency_position
+from depthscope.widgets.colours import Theme
 from depthscope.widgets.hilbert.camera import CORNERS, Camera, Projection
-from depthscope.widgets.theme import Theme, mix
+from depthscope.widgets.theme import mix
 
 _MAX_STRETCH = 1.4
 _TICK_PX = 4.0
