@@ -25,11 +25,19 @@ SPECTRUM_HZ = np.arange(0.0, 47.5, 0.5)
 
 
 class Case:
-    """One patient's signal and results. `scale_problem` is that of `Recording`."""
+    """One patient's signal and results. The keywords are the fields of `Recording`."""
 
-    def __init__(self, rate_hz: float, *, scale_problem: str | None = None) -> None:
+    def __init__(
+        self,
+        rate_hz: float,
+        *,
+        scale_problem: str | None = None,
+        low_pass_hz: float | None = None,
+        high_pass_hz: float | None = None,
+    ) -> None:
         self.rate_hz = rate_hz
         self.scale_problem = scale_problem
+        self.low_pass_hz, self.high_pass_hz = low_pass_hz, high_pass_hz
         self.events: list[Event] = []
         self.gate = Gate()
         self._tone_gate = Gate()
@@ -44,7 +52,12 @@ class Case:
     @classmethod
     def of(cls, recording: Recording) -> Case:
         """A case that holds the whole recording, without a copy of its samples."""
-        case = cls(recording.rate_hz, scale_problem=recording.scale_problem)
+        case = cls(
+            recording.rate_hz,
+            scale_problem=recording.scale_problem,
+            low_pass_hz=recording.low_pass_hz,
+            high_pass_hz=recording.high_pass_hz,
+        )
         case._raw = SampleStore(recording.eeg)
         case.add(Block(0, np.empty(0), recording.numerics, tuple(recording.events)))
         return case

@@ -84,6 +84,7 @@ class Recording:
     `numerics` has lower-case names, with the reference score under "bis". `notices` tells what
     was assumed or repaired. `scale_problem`, when set, tells why the amplitudes cannot be
     microvolts and which option mends it; no index that rests on amplitude is given until then.
+    `low_pass_hz` and `high_pass_hz` are the corners of the filters that the file states.
     """
 
     eeg: Floats
@@ -98,6 +99,8 @@ class Recording:
     start: datetime | None = None
     simulated: bool = False
     scale_problem: str | None = None
+    low_pass_hz: float | None = None
+    high_pass_hz: float | None = None
 
     @property
     def duration_s(self) -> float:

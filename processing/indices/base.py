@@ -31,6 +31,9 @@ class Fitting:
     train: Callable[[Sequence[Any]], Model]
     # Raises KeyError, TypeError or ValueError for a model that cannot be used.
     check: Callable[[Model], object]
+    # The examples of one person who was awake throughout, from all their finished cases. They go
+    # to `train` among the others. An index without it learns nothing from such people.
+    prepare_awake: Callable[[Sequence[Case]], Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from depthscope.processing.indices.base import Fitting, Index, deferred
+from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN
 
 if TYPE_CHECKING:
     from depthscope.processing.case import Case
@@ -39,7 +40,7 @@ DEPTH = Index(
     on_bis_scale=True,
     warm_up_s=10,
     companions=("depth_low", "depth_high"),
-    details=_SHARES,
+    details=(*_SHARES, DOUBT_COLUMN),
     sequential=True,
     fitting=Fitting(
         prepare=deferred(f"{__name__}.examples", "prepare"),

@@ -8,6 +8,7 @@ from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.artefacts import Artefact
 from depthscope.processing.indices import suppression
 from depthscope.processing.indices.depth import DEPTH, WINDOW_S
+from depthscope.processing.indices.depth.doubt import Doubt
 from depthscope.processing.indices.depth.features import CAUSE_OF, active, features, measures
 from depthscope.processing.indices.depth.model import DepthModel, smooth
 from depthscope.processing.inputs import Inputs
@@ -43,7 +44,8 @@ class Tracker:
 
         below, above = model.margins(depth)
         low, high = np.maximum(depth - below, 0), np.minimum(depth + above, 100)
-        return np.column_stack([depth, low, high, np.nan_to_num(credits), push])
+        doubt = np.full(len(depth), Doubt.NONE)
+        return np.column_stack([depth, low, high, np.nan_to_num(credits), push, doubt])
 
     def _credits(self, times_s: Ints) -> Floats:
         case = self._inputs.case
