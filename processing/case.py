@@ -15,7 +15,7 @@ from depthscope.processing.arrays import Floats, Growing, Ints, padded_slice
 from depthscope.processing.artefacts import Artefact, Findings
 from depthscope.processing.gate import Gate
 from depthscope.processing.indices import INDICES
-from depthscope.processing.indices.base import Index
+from depthscope.processing.indices.base import Index, too_narrow
 from depthscope.processing.recording import Block, Event, Numeric, Recording
 from depthscope.processing.sample_store import SampleStore
 
@@ -106,6 +106,11 @@ class Case:
         return len(self._artefacts)
 
     @property
+    def stated_hz(self) -> float:
+        """Where the input ends, by its rate and the low-pass filter that it states."""
+        return min(self.rate_hz / 2, self.low_pass_hz or math.inf)
+
+    @property
     def delay_s(self) -> float:
         """How far the analysed signal trails the raw one."""
         return 0.0 if self.rate_hz == ANALYSIS_HZ else RESAMPLER_DELAY_S
@@ -175,6 +180,8 @@ class Case:
         index = INDICES[index_id]
         if self.scale_problem:
             return "Amplitudes are not in µV"
+        if self.stated_hz < index.least_hz:
+            return too_narrow(self.stated_hz)
         second = min(int(time_s), self.seconds)
         if second < 1:
             return f"Collecting {index.first_value_s} s more"
@@ -184,4 +191,6 @@ class Case:
         if unusable_s and missing_s > 0:
             label = Artefact(int(self.artefacts[second - 1])).label
             return f"{label} for {unusable_s} s" if unusable_s > 1 else label
-        return f"Collecting {missing_s} s more" if missing_s > 0 else "Undefined for this signal"
+        if missing_s > 0:
+            return f"Collecting {missing_s} s more"
+        return (index.why_blank and index.why_blank(self, second)) or "Undefined for this signal"

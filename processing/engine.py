@@ -127,7 +127,7 @@ class Engine:
     def _values(self, index: Index, times_s: Ints) -> Floats:
         """Rows of the index's columns for consecutive times, held between steps."""
         values = np.full((len(times_s) + 1, len(index.columns)), np.nan)
-        if self.case.scale_problem:
+        if self.case.scale_problem or self.case.stated_hz < index.least_hz:
             return values[1:]
         before = times_s[0] - 1
         values[0] = [

@@ -22,6 +22,11 @@ def deferred(module: str, name: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(module), name)(*arguments)
 
 
+def too_narrow(ends_hz: float) -> str:
+    """The reason for a blank where the input lacks the frequencies that an index needs."""
+    return f"Bandwidth too narrow: ends at {ends_hz:.0f} Hz"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Fitting:
     """How an index is fitted to the score "bis" of some cases."""
@@ -68,6 +73,10 @@ class Index:
     fitting: Fitting | None = None
     # The highest frequency that its weights lean on, where an input may well lack it.
     needs_hz: float = 0.0
+    # It is blank where the rate or a stated low-pass filter ends the input below this.
+    least_hz: float = 0.0
+    # Why it is blank at a time that has enough clean signal, where it can tell; or "".
+    why_blank: Callable[[Case, int], str] | None = None
     # The published system that it belongs to, for menus.
     family: str = ""
     # A value depends on earlier values, so times must be asked for in order, each once.
