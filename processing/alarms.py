@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from depthscope.processing.arrays import Floats, padded_slice, runs
+from depthscope.processing.doubted import explained
 from depthscope.processing.errors import InputError
+from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN, Doubt
 
 if TYPE_CHECKING:
     from depthscope.processing.case import Case
@@ -32,6 +34,7 @@ class Priority(IntEnum):
 #: Every alarm by id, the most urgent first.
 PRIORITIES = {
     "too_light": Priority.HIGH,
+    "could_be_awake": Priority.MEDIUM,
     "no_signal": Priority.MEDIUM,
     "suppression": Priority.MEDIUM,
     "too_deep": Priority.MEDIUM,
@@ -41,6 +44,8 @@ PRIORITIES = {
     "not_armed": Priority.LOW,
 }
 TECHNICAL = frozenset({"no_signal", "poor_signal", "not_recording"})
+#: The alarms that warn of a patient who may be aware.
+AWARENESS = frozenset({"too_light", "could_be_awake"})
 
 #: The least and the greatest value of each limit.
 RANGES = {
@@ -51,11 +56,14 @@ RANGES = {
     "suppression_percent": (1, 100),
     "suppression_delay_s": (1, 600),
     "rise_points": (5, 60),
+    "awake_delay_s": (1, 300),
 }
 LEAST_SPAN = 10
 
 NO_SIGNAL_S = 5
 _HYSTERESIS, _CLEAR_S = 3, 10
+#: A doubt comes and goes more than the number does, so its alarm is slower to end.
+_DOUBT_CLEAR_S = 20
 _BLANK_S, _FIRST_VALUE_S, _POOR_S, _POOR_QUALITY = 5, 20, 30, 50
 #: A physiological alarm outlasts a blank index by this long; a technical one is up by then.
 _HOLD_S = 30
@@ -75,6 +83,7 @@ class Limits:
     suppression_percent: int = 10
     suppression_delay_s: int = 60
     rise_points: int = 20
+    awake_delay_s: int = 30
 
     def __post_init__(self) -> None:
         for name, (least, most) in RANGES.items():
@@ -120,6 +129,7 @@ class Alarms:
     """The alarms of one case. Without `has_eeg` they watch the monitor's own numbers.
 
     "Too light" and "rising" wait until `armed`, since every patient is awake before induction.
+    "Could be awake" does not: a patient who was paralysed but never anaesthetised arms nothing.
     """
 
     def __init__(self, limits: Limits | None = None, *, has_eeg: bool = True) -> None:
@@ -159,18 +169,20 @@ class Alarms:
             names = ("depth", "suppression_ratio", "quality")
             stop = min(len(case.column(name)) for name in names)
             columns = [case.column(name)[self._second : stop] for name in names]
+            doubts = np.nan_to_num(padded_slice(case.column(DOUBT_COLUMN), self._second, stop))
         else:
             now_s = max([now_s, *case.readings("bis").times_s[-1:].tolist()])
             times_s = np.arange(self._second, math.floor(now_s + 1e-6)) + 1.0
             columns = [case.numeric(name, times_s) for name in ("bis", "sr", "sqi")]
+            doubts = np.zeros(len(times_s))
             self._watch_readings(case, times_s)
         marks = () if self.armed else case.events
         arm_s = min((e.time_s for e in marks if _ARMING_MARK.match(e.text)), default=math.inf)
-        for depth, ratio, quality in np.column_stack(columns).tolist():
+        for depth, ratio, quality, doubt in np.column_stack([*columns, doubts]).tolist():
             self._second += 1
             self.armed |= self._second > arm_s
             self._judge_signal(depth, quality)
-            self._judge_patient(depth, ratio)
+            self._judge_patient(depth, ratio, Doubt(int(doubt)))
         self._set("not_recording", bool(recorder_fault), now_s, f"Not recording: {recorder_fault}")
         changes, self._changes = self._changes, []
         return sorted(changes, key=lambda change: change.time_s)
@@ -247,7 +259,7 @@ class Alarms:
         elif beyond and count >= delay_s:
             self._set(name, True, self._second, text)
 
-    def _judge_patient(self, depth: float, ratio: float) -> None:
+    def _judge_patient(self, depth: float, ratio: float, doubt: Doubt) -> None:
         if math.isnan(depth):
             if self._streaks["blank"] == _HOLD_S:
                 self._recent.clear()
@@ -259,31 +271,59 @@ class Alarms:
         index = "depth" if self.has_eeg else "BIS"
         light = shown > limits.high
         if not self.armed:
-            asleep_s = self._lasted("asleep", shown <= min(limits.high, _AWAKE - 1))
-            sedated_s = self._lasted("sedated", shown < _AWAKE)
+            # A low number that could be waking is no sight of anaesthesia.
+            drugged = shown < _AWAKE and (light or not doubt.could_be_awake)
+            asleep_s = self._lasted("asleep", drugged and not light)
+            sedated_s = self._lasted("sedated", drugged)
             self.armed = asleep_s >= _ASLEEP_S or sedated_s >= _SEDATED_S
         back = shown <= limits.high - _HYSTERESIS
-        text = f"{index} over {limits.high}"
+        under_muscle = doubt is Doubt.SUPPRESSION_UNDER_MUSCLE
+        # Muscle may as well mean waking, so this doubt is named but holds nothing back.
+        text = f"{index} over {limits.high}" + ", or suppression under muscle" * under_muscle
+        was_too_light = "too_light" in self._active
         if self.armed:
             self._set("not_armed", False, self._second)
             self._rule("too_light", light, back, limits.light_delay_s, f"Too light: {text}")
             self._judge_rise(depth)
         else:
             self._rule("not_armed", light, back, _NOT_ARMED_S, f"Awake or light: {text}")
+        self._judge_doubt(shown, doubt, was_too_light)
+        # "Too deep" asks for less anaesthetic, which must not be asked for a patient in this doubt.
         self._rule(
             "too_deep",
-            shown < limits.low,
-            shown >= limits.low + _HYSTERESIS,
+            shown < limits.low and not doubt.could_be_awake,
+            shown >= limits.low + _HYSTERESIS or "could_be_awake" in self._active,
             limits.deep_delay_s,
             f"Too deep: {index} under {limits.low}",
         )
+        # Muscle hides suppression from the ratio too.
+        measured = ratio >= limits.suppression_percent
+        extent = f": {limits.suppression_percent} % or more" if measured else " under muscle"
         self._rule(
             "suppression",
-            ratio >= limits.suppression_percent,
-            ratio < 0.7 * limits.suppression_percent,
+            measured or under_muscle,
+            ratio < 0.7 * limits.suppression_percent and not under_muscle,
             limits.suppression_delay_s,
-            f"Sustained suppression: {limits.suppression_percent} % or more",
+            f"Sustained suppression{extent}",
         )
+
+    def _judge_doubt(self, shown: int, doubt: Doubt, was_too_light: bool) -> None:
+        """This alarm does not begin under "too light", but takes over as that ends.
+
+        So a relaxant given to a waking patient, which lowers the number, leaves no silence.
+        """
+        name, doubted = "could_be_awake", doubt.could_be_awake
+        # A number that reads awake has no doubt, which is no relief until an alarm tells of it.
+        told = "too_light" in self._active or "not_armed" in self._active
+        untold = shown >= _AWAKE and shown > self.limits.high and not told
+        clear_s = self._lasted(f"{name} back", not (doubted or untold))
+        count = 0 if clear_s >= _CLEAR_S else self._streaks.get(name, 0) + doubted
+        self._streaks[name] = count
+        due = was_too_light or count >= self.limits.awake_delay_s
+        if clear_s >= _DOUBT_CLEAR_S:
+            self._set(name, False, self._second)
+        elif doubted and due and "too_light" not in self._active:
+            self._set(name, True, self._second, explained(doubt))
 
     def _judge_rise(self, depth: float) -> None:
         self._recent.append(depth)

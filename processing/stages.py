@@ -8,6 +8,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, padded_slice, runs
 from depthscope.processing.case import Case
+from depthscope.processing.doubted import DoubtKind, in_doubt
 from depthscope.processing.recording import Event
 from depthscope.processing.states import BURST_SUPPRESSION_PERCENT, TARGET_RANGE
 
@@ -42,10 +43,16 @@ class Stages:
 
 
 def _score(case: Case) -> Floats:
-    """BIS for each second, or the depth index where BIS covers under half as much of the case."""
-    depth = case.column("depth")
+    """BIS for each second, or the depth index where BIS covers under half as much of the case.
+
+    A depth under 60 that could be waking shows no anaesthesia, and is passed over.
+    """
+    depth = np.round(case.column("depth"))
     bis = case.numeric("bis", np.arange(1.0, case.whole_seconds + 1))
-    return np.round(bis if 2 * np.isfinite(bis).sum() >= np.isfinite(depth).sum() else depth)
+    if 2 * np.isfinite(bis).sum() >= np.isfinite(depth).sum():
+        return np.round(bis)
+    waking = in_doubt(case, DoubtKind.COULD_BE_AWAKE, 0, len(depth))
+    return np.where(waking & (depth < _LEVEL), np.nan, depth)
 
 
 def _stages(score: Floats) -> Stages:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats
+
+if TYPE_CHECKING:
+    from depthscope.processing.indices.depth.doubt import Doubt
 
 #: The least value of each state but the last.
 LIMITS = (80, 60, 40)
@@ -21,13 +25,16 @@ _TURN, _RETURN = 7.0, 3.5
 _MEMORY_S = 30
 
 
-def state(depth: float, suppression_percent: float = math.nan) -> str:
+def state(depth: float, suppression_percent: float = math.nan, doubt: Doubt | None = None) -> str:
     """The state of the index as it is shown, rounded; "" where it is NaN.
 
     The suppression ratio looks back a minute, so it never hides a patient who is getting light.
+    A doubt's headline stands in place of any state.
     """
     if not math.isfinite(depth):
         return ""
+    if doubt:
+        return doubt.headline
     shown = round(depth)
     if shown < TARGET_RANGE[1] and suppression_percent >= BURST_SUPPRESSION_PERCENT:
         return "Suppression" if suppression_percent >= SUPPRESSION_PERCENT else "Burst suppression"

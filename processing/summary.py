@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from depthscope.processing.alpha_loss import AlphaWatch
 from depthscope.processing.arrays import Bools, Floats, Ints, padded_slice, runs
 from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import Case
+from depthscope.processing.doubted import DoubtKind, in_doubt
 from depthscope.processing.gate import SILENCE_LIMIT_S
 from depthscope.processing.indices import suppression
+from depthscope.processing.indices.depth.doubt import Doubt, doubts
 from depthscope.processing.states import LIMITS, TARGET_RANGE
 
-Kind = Literal["awake", "light", "deep", "suppression", "lost"]
+Kind = Literal[
+    "awake", "light", "deep", "suppression", "lost", "could_be_awake", "under_muscle", "alpha_loss"
+]
 Basis = Literal["depth", "bis"]
 
 LABELS: dict[Kind, str] = {
@@ -24,6 +29,9 @@ LABELS: dict[Kind, str] = {
     "deep": "Too deep",
     "suppression": "Suppression",
     "lost": "Signal lost",
+    "could_be_awake": DoubtKind.COULD_BE_AWAKE.headline,
+    "under_muscle": DoubtKind.SUPPRESSION_UNDER_MUSCLE.headline,
+    "alpha_loss": "Alpha loss",
 }
 #: An episode needs the first time out of range, hardly broken. A shorter pause than the second
 #: joins two episodes.
@@ -38,8 +46,9 @@ LOST_S = 10
 class Episode:
     """A stretch of one kind, in seconds from the start of the case.
 
-    `extreme` is the highest value of an awake or light episode, the lowest of a deep one, and the
-    highest suppression ratio in %. It is NaN for lost signal, whose commonest `cause` is in words.
+    `extreme` is the highest value of an awake or light episode or of suppression under muscle, the
+    lowest of a deep one, the highest suppression ratio in %, and the greatest fall of alpha in dB.
+    It is NaN for lost signal and for "could be awake", whose commonest `cause` is in words.
     """
 
     kind: Kind
@@ -57,8 +66,21 @@ class Episode:
         """The extreme or the cause, in words."""
         if math.isnan(self.extreme):
             return self.cause
-        words = {"awake": "up to {:.0f}", "light": "up to {:.0f}", "deep": "down to {:.0f}"}
-        return words.get(self.kind, "up to {:.0f} %").format(self.extreme)
+        words = {
+            "deep": "down to {:.0f}",
+            "suppression": "up to {:.0f} %",
+            "under_muscle": "reads up to {:.0f}",
+            "alpha_loss": "down {:.0f} dB",
+        }
+        return words.get(self.kind, "up to {:.0f}").format(self.extreme)
+
+
+class Times(NamedTuple):
+    """Seconds below, in and above the target range."""
+
+    below: float = 0.0
+    in_range: float = 0.0
+    above: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -68,6 +90,9 @@ class Summary:
     Values count as they are shown, rounded, and both ends of the target range belong to it.
     `suppression_s` and `mean_quality` (0-100) are NaN without usable EEG. While the engine is
     still at work `complete` is False, and the figures cover only what it has reached.
+
+    The first three go by the number alone. `doubted_s` tells how much of each was in doubt, and
+    `undoubted_s` the rest: that, the two kinds of doubt and `no_value_s` also make up all.
     """
 
     basis: Basis
@@ -81,11 +106,24 @@ class Summary:
     mean_quality: float
     episodes: tuple[Episode, ...]
     complete: bool
+    could_be_awake_s: float = 0.0
+    suppression_under_muscle_s: float = 0.0
+    doubted_s: Times = field(default_factory=Times)
+
+    @property
+    def undoubted_s(self) -> Times:
+        """The times to show: a second in doubt is not one in the target range."""
+        below_s, in_range_s, above_s = self.doubted_s
+        return Times(self.below_s - below_s, self.in_range_s - in_range_s, self.above_s - above_s)
 
     @property
     def basis_text(self) -> str:
         """What the times rest on, in words."""
         return "By the depth index" if self.basis == "depth" else "By BIS (no usable EEG)"
+
+    def time_in(self, doubt: DoubtKind) -> float:
+        waking = doubt is DoubtKind.COULD_BE_AWAKE
+        return self.could_be_awake_s if waking else self.suppression_under_muscle_s
 
     def share(self, seconds: float) -> float:
         """That time as a share (0-1) of the whole duration; NaN if there is none."""
@@ -117,7 +155,13 @@ def summarise(case: Case, span_s: tuple[float, float] | None = None) -> Summary:
 
     shown = np.round(values[start:stop])
     below, above, blank = shown < TARGET_RANGE[0], shown > TARGET_RANGE[1], np.isnan(shown)
-    induced_s, woken_s = _anaesthesia(np.round(values))
+    in_range = ~(below | above | blank)
+    # Where BIS stands in there is no depth, and so no doubt.
+    waking = in_doubt(case, DoubtKind.COULD_BE_AWAKE, 0, len(values))
+    induced_s, woken_s = _anaesthesia(np.where(waking, np.nan, np.round(values)))
+    waking = waking[start:stop]
+    under_muscle = in_doubt(case, DoubtKind.SUPPRESSION_UNDER_MUSCLE, start, stop)
+    doubted = waking | under_muscle
     episodes = [
         Episode(
             "awake" if start + a < induced_s or start + b > woken_s else "light",
@@ -128,7 +172,15 @@ def summarise(case: Case, span_s: tuple[float, float] | None = None) -> Summary:
         for a, b in _excursions(above, below, blank)
     ] + [
         Episode("deep", float(start + a), float(b - a), float(np.nanmin(shown[a:b])))
-        for a, b in _excursions(below, above, blank)
+        for a, b in _excursions(below & ~waking, above | waking, blank)
+    ]
+    for a, b in _excursions(waking, under_muscle, blank):
+        commonest = np.bincount(doubts(case, start + a, start + b)[waking[a:b]]).argmax()
+        cause = Doubt(int(commonest)).reason
+        episodes.append(Episode("could_be_awake", float(start + a), float(b - a), cause=cause))
+    episodes += [
+        Episode("under_muscle", float(start + a), float(b - a), float(np.nanmax(shown[a:b])))
+        for a, b in _excursions(under_muscle, waking, blank)
     ]
     suppression_s = quality = math.nan
     if by_bis:
@@ -147,14 +199,28 @@ def summarise(case: Case, span_s: tuple[float, float] | None = None) -> Summary:
         start_s=float(first_s),
         duration_s=float(stop - start),
         below_s=float(below.sum()),
-        in_range_s=float((~(below | above | blank)).sum()),
+        in_range_s=float(in_range.sum()),
         above_s=float(above.sum()),
         no_value_s=float(blank.sum()),
         suppression_s=suppression_s,
         mean_quality=quality,
         episodes=tuple(sorted(episodes, key=lambda episode: episode.start_s)),
         complete=bool(len(values) >= last_s),
+        could_be_awake_s=float(waking.sum()),
+        suppression_under_muscle_s=float(under_muscle.sum()),
+        doubted_s=Times(*(float((each & doubted).sum()) for each in (below, in_range, above))),
     )
+
+
+def with_alpha_losses(case: Case, summary: Summary) -> tuple[Episode, ...]:
+    """The summary's episodes and those of the alpha cue, which needs the case's spectra."""
+    first_s, last_s = summary.start_s, summary.start_s + summary.duration_s
+    episodes = list(summary.episodes)
+    for loss in AlphaWatch(case).losses():
+        start_s, stop_s = max(loss.start_s, first_s), min(loss.stop_s, last_s)
+        if start_s < stop_s:
+            episodes.append(Episode("alpha_loss", start_s, stop_s - start_s, loss.fall_db))
+    return tuple(sorted(episodes, key=lambda episode: episode.start_s))
 
 
 def _anaesthesia(shown: Floats) -> tuple[float, float]:

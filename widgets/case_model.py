@@ -11,8 +11,11 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from depthscope.processing import bandwidth
+from depthscope.processing.alpha_loss import AlphaWatch
 from depthscope.processing.case import Case
 from depthscope.processing.indices import INDICES
+from depthscope.processing.indices.depth import DEPTH
+from depthscope.processing.indices.depth.doubt import Doubt, doubt_at
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.processing.recording import Event
@@ -33,6 +36,7 @@ class Reading:
     """A number to show, NaN when there is none. `note` tells why it is blank or not current.
 
     `doubt` is set when the signal does not bear the number out. `time_s` is the number's second.
+    `depth_doubt` is depth's own doubt about the patient, which a sound signal can have too.
     """
 
     value: float = math.nan
@@ -40,6 +44,7 @@ class Reading:
     current: bool = False
     doubt: str = ""
     time_s: int = 0
+    depth_doubt: Doubt = Doubt.NONE
 
     def text(self, decimals: int) -> str:
         return f"{self.value:.{decimals}f}" if math.isfinite(self.value) else "– –"
@@ -117,6 +122,7 @@ class CaseModel(QObject):
         self._spot_values: Mapping[str, tuple[int, float]] = {}
         self._wants: dict[tuple[str, bool], frozenset[str]] = {}
         self._seen: tuple[object, ...] = ()
+        self._alpha: AlphaWatch | None = None
 
     @property
     def end_s(self) -> float:
@@ -134,7 +140,7 @@ class CaseModel(QObject):
 
     def show_case(self, case: Case | None, status: Status) -> None:
         """Forget the previous case."""
-        self.case = case
+        self.case, self._alpha = case, None
         self.move_to(case.duration_s if case else 0.0)
         self.show_results(status, {})
         self.show_snapshot(Snapshot(reason=status.halted or status.working))
@@ -203,13 +209,22 @@ class CaseModel(QObject):
             return Reading(note=self.status.working)
         if not math.isfinite(value):
             return Reading(note=self.case.reason(index_id, second))
+        own = doubt_at(self.case, second) if index_id == DEPTH.id else Doubt.NONE
         if caveat := bandwidth.caveat(INDICES[index_id], self.case):
-            return Reading(value, caveat, False, bandwidth.verdict(INDICES[index_id]), second)
+            return Reading(value, caveat, False, bandwidth.verdict(INDICES[index_id]), second, own)
         if _is_blind_to_suppression(self.case, index_id, second):
-            return Reading(value, _BLIND, False, "Suppression misleads it", second)
+            return Reading(value, _BLIND, False, "Suppression misleads it", second, own)
         if index_id != QUALITY.id and (doubt := _doubt(self.case, index_id, second)):
-            return Reading(value, doubt[0], False, doubt[1], second)
-        return Reading(value, self.status.held, not self.status.held, time_s=second)
+            return Reading(value, doubt[0], False, doubt[1], second, own)
+        return Reading(value, self.status.held, not self.status.held, "", second, own)
+
+    def alpha_fall_db(self, time_s: float) -> float:
+        """How far alpha has fallen, if its cue stands at that time; otherwise NaN."""
+        if self.case is None:
+            return math.nan
+        if self._alpha is None or self._alpha.case is not self.case:
+            self._alpha = AlphaWatch(self.case)
+        return self._alpha.fall_db(time_s)
 
     def monitor_reading(self, name: str) -> Reading:
         """One of the monitor's own numbers now."""

@@ -2,6 +2,16 @@
 
 from dataclasses import dataclass, field
 
+from depthscope.processing.doubted import DoubtKind
+from depthscope.processing.indices.depth.doubt import Doubt
+
+#: The role in a theme of each doubt's colour.
+DOUBT_ROLES = {DoubtKind.COULD_BE_AWAKE: "waking", DoubtKind.SUPPRESSION_UNDER_MUSCLE: "masked"}
+
+
+def doubt_role(doubt: Doubt) -> str:
+    return next((role for kind, role in DOUBT_ROLES.items() if doubt in kind.value), "warning")
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -18,6 +28,8 @@ class Theme:
     danger: str
     good: str
     bands: dict[str, str] = field(hash=False)
+    waking: str
+    masked: str
 
 
 DARK = Theme(
@@ -38,6 +50,8 @@ DARK = Theme(
         "beta": "#ff8fc7",
         "noise": "#ff5252",
     },
+    waking="#ff9147",
+    masked="#c9a7ff",
 )
 LIGHT = Theme(
     name="light",
@@ -57,4 +71,6 @@ LIGHT = Theme(
         "beta": "#e868ad",
         "noise": "#dc2f2f",
     },
+    waking="#b83c08",
+    masked="#7440c9",
 )

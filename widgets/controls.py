@@ -93,6 +93,7 @@ class FittedText(QWidget):
     """One line as large as its room allows, in the colour of one of the theme's roles.
 
     It is sized as if at least as wide as `sample`, so that it does not jump as numbers change.
+    With `wraps`, a text that would be larger on two lines takes two.
     """
 
     def __init__(
@@ -102,10 +103,12 @@ class FittedText(QWidget):
         *,
         bold: bool = False,
         fill: float = 1.0,
+        wraps: bool = False,
     ) -> None:
         super().__init__()
         self.text, self.role, self.hollow = "", "text", False
         self._sample, self._align, self._bold, self._fill = sample, align, bold, fill
+        self._wraps = wraps
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def show_text(self, text: str, role: str, *, hollow: bool = False) -> None:
@@ -114,28 +117,39 @@ class FittedText(QWidget):
             self.setAccessibleName(text)
             self.update()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def fitted(self) -> tuple[str, QFont]:
+        """The text as it is drawn, with any line break, and its font."""
         font = self.font()
         font.setBold(self._bold)
         font.setFeature(QFont.Tag("tnum"), 1)
         font.setPixelSize(100)
         metrics = QFontMetricsF(font)
-        width = max(metrics.horizontalAdvance(each) for each in (self.text, self._sample))
-        size = min(100 * self.width() / (width + 4), self.height() * self._fill)
-        font.setPixelSize(max(int(size), 6))
+
+        def size(lines: list[str]) -> float:
+            width = max(metrics.horizontalAdvance(each) for each in (*lines, self._sample))
+            return min(100 * self.width() / (width + 4), self.height() * self._fill / len(lines))
+
+        words = self.text.split(" ") if self._wraps else []
+        halves = ([" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words)))
+        lines = max([[self.text], *halves], key=size)
+        font.setPixelSize(max(int(size(lines)), 6))
+        return "\n".join(lines), font
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text, font = self.fitted()
         flags = self._align | Qt.AlignmentFlag.AlignVCenter
         with QPainter(self) as painter:
             painter.setFont(font)
             colour = QColor(getattr(theme.current(), self.role))
             if not self.hollow:
                 painter.setPen(colour)
-                painter.drawText(QRectF(self.rect()), int(flags), self.text)
+                painter.drawText(QRectF(self.rect()), int(flags), text)
                 return
             box = painter.boundingRect(QRectF(self.rect()), int(flags), self.text)
             outline = QPainterPath()
             outline.addText(box.left(), box.top() + QFontMetricsF(font).ascent(), font, self.text)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.strokePath(outline.simplified(), QPen(colour, max(size / 45, 1)))
+            painter.strokePath(outline.simplified(), QPen(colour, max(font.pixelSize() / 45, 1)))
 
 
 class FlatComboBox(QComboBox):

@@ -12,11 +12,20 @@ from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.signal_quality import DOUBTFUL, POOR, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.widgets.case_model import CaseModel, Reading
-from depthscope.widgets.controls import FittedText, button, index_tip, plain_tip
+from depthscope.widgets.colours import doubt_role
+from depthscope.widgets.controls import FittedText, Label, button, index_tip, plain_tip
 from depthscope.widgets.gauges import QualityBars, TrendArrow
 from depthscope.widgets.panel import Panel
 
 GOOD = 70
+_LIKELY_TIP = "A BIS monitor should read in the likely range 9 times in 10"
+_POSSIBLE_TIP = "One channel of EEG cannot tell where in this range the patient is"
+_ALPHA_TIP = (
+    "Alpha has fallen away from this patient's last ten minutes. That can come with a painful "
+    "stimulus or before waking, and also on the way to suppression."
+)
+#: The shares of the height for the number, and for the lines of words under it.
+_NUMBER, _NOTE, _DETAIL = 20, 6, 4
 Align = Qt.AlignmentFlag
 
 
@@ -34,19 +43,21 @@ class Readout(Panel):
         super().__init__(model, DEPTH.name)
         self.title.setToolTip(index_tip(DEPTH.id))
         self.why = button("Why?", "Why this number (Ctrl+E)", self.why_requested.emit)
-        self.add_controls(self.why)
+        self.cue = Label(role="warning", bold=True)
+        self.cue.setToolTip(plain_tip(_ALPHA_TIP))
+        self.add_controls(self.cue, self.why)
         self.number = FittedText("100", bold=True, fill=1.22)
         self.arrow = TrendArrow()
-        self.note = FittedText("General anaesthesia", fill=0.8)
+        self.note = FittedText("General anaesthesia", fill=0.8, wraps=True)
+        self.reason = FittedText("likely 00–00 · target 00–00", fill=0.8, wraps=True)
         self.detail = FittedText("likely 00–00 · target 00–00", fill=0.76)
-        self.detail.setToolTip("A BIS monitor should read in the likely range 9 times in 10")
         self.bis = FittedText("100", Align.AlignLeft, fill=1.05)
         self.bars = QualityBars()
         self.bars.setToolTip(index_tip(QUALITY.id))
         self._bis_name = FittedText("Signal doubtful", Align.AlignLeft, fill=0.7)
         self.quality = FittedText("Signal doubtful", Align.AlignRight, fill=0.7)
 
-        for small in (self.detail, self._bis_name, self.quality):
+        for small in (self.note, self.reason, self.detail, self._bis_name, self.quality):
             small.setMinimumHeight(16)
 
         top, foot = QHBoxLayout(), QHBoxLayout()
@@ -62,9 +73,10 @@ class Readout(Panel):
             column.addWidget(value, 3)
             foot.addLayout(column, 1)
         self.body.setSpacing(0)
-        self.body.addLayout(top, 20)
-        self.body.addWidget(self.note, 6)
-        self.body.addWidget(self.detail, 4)
+        self.body.addLayout(top, _NUMBER)
+        self.body.addWidget(self.note, _NOTE)
+        self.body.addWidget(self.reason, _NOTE)
+        self.body.addWidget(self.detail, _DETAIL)
         self.body.addLayout(foot, 11)
         self.setMinimumSize(200, 160)
         model.want("readout", [DEPTH.id, QUALITY.id, SUPPRESSION_RATIO.id])
@@ -75,14 +87,15 @@ class Readout(Panel):
         model = self.model
         reading = model.reading(DEPTH.id)
         self.title.setText(DEPTH.name + " · your weights" * (DEPTH.id in model.own_weights))
-        self.number.show_text(
-            reading.text(0), "accent" if reading.current else "muted", hollow=bool(reading.doubt)
-        )
+        doubt, role = reading.depth_doubt, "accent" if reading.current else "muted"
+        role = doubt_role(doubt) if doubt else role
+        self.number.show_text(reading.text(0), role, hollow=bool(reading.doubt))
         self._show_words(reading)
-        heading = None
-        if model.case and math.isfinite(reading.value) and not reading.doubt:
+        self._show_cue(reading)
+        heading, doubtful = None, bool(reading.doubt or doubt)
+        if model.case and math.isfinite(reading.value) and not doubtful:
             heading = states.direction(model.case.column(DEPTH.id)[: reading.time_s])
-        self.arrow.show_direction(heading, doubtful=bool(reading.doubt))
+        self.arrow.show_direction(heading, doubtful=doubtful)
 
         bis = model.monitor_reading("bis")
         self.bis.show_text(bis.text(0), "text" if bis.current else "muted")
@@ -94,16 +107,32 @@ class Readout(Panel):
         self.quality.setToolTip(plain_tip(f"Signal quality: {quality.text(0)} of 100"))
         self.bars.show_quality(quality.value, "text" if role == "muted" else role)
 
+    def _show_cue(self, reading: Reading) -> None:
+        known = math.isfinite(reading.value)
+        fall_db = self.model.alpha_fall_db(reading.time_s) if known else math.nan
+        self.cue.setText(f"Alpha down {fall_db:.0f} dB" if math.isfinite(fall_db) else "")
+        self.cue.setVisible(math.isfinite(fall_db))
+
     def _show_words(self, reading: Reading) -> None:
-        case = self.model.case
-        if case is None or not math.isfinite(reading.value):
+        case, doubt, blank = self.model.case, reading.depth_doubt, not math.isfinite(reading.value)
+        self.reason.show_text(doubt.reason, "text")
+        self.reason.setVisible(bool(doubt))
+        self.detail.setToolTip(_POSSIBLE_TIP if doubt else _LIKELY_TIP)
+        # The reason for a blank has the room of both lines.
+        self.detail.setVisible(not blank)
+        self.body.setStretchFactor(self.note, _NOTE + _DETAIL * blank)
+        if case is None or blank:
             self.note.show_text(reading.note, "warning")
             self.detail.show_text("", "muted")
             return
         low, high = (case.column(name)[reading.time_s - 1] for name in DEPTH.companions)
         likely = f"likely {low:.0f}–{high:.0f}"
-        state = states.state(reading.value, self.model.reading(SUPPRESSION_RATIO.id).value)
-        if reading.doubt:
+        state = states.state(reading.value, self.model.reading(SUPPRESSION_RATIO.id).value, doubt)
+        if doubt:
+            self.note.show_text(state, doubt_role(doubt))
+            words = reading.doubt or reading.note, f"possible {low:.0f}–{high:.0f}"
+            self.detail.show_text(" · ".join(filter(None, words)), doubt_role(doubt))
+        elif reading.doubt:
             self.note.show_text(reading.note, "warning")
             self.detail.show_text(f"{reading.doubt} · {likely}", "warning")
         elif reading.current:

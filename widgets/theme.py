@@ -95,6 +95,8 @@ def _style_sheet(t: Theme) -> str:
     QLabel[role="good"] {{ color: {t.good}; }}
     QLabel[role="warning"] {{ color: {t.warning}; }}
     QLabel[role="danger"] {{ color: {t.danger}; }}
+    QLabel[role="waking"] {{ color: {t.waking}; }}
+    QLabel[role="masked"] {{ color: {t.masked}; }}
 
     QToolButton, QPushButton {{
         color: {t.text}; border: 1px solid transparent; border-radius: 5px;

@@ -12,6 +12,7 @@ from depthscope.processing import bandwidth
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.signal_quality import HIGH_MUSCLE_UV, MODERATE_MUSCLE_UV, MUSCLE
 from depthscope.widgets.case_model import CaseModel, Reading
+from depthscope.widgets.colours import doubt_role
 from depthscope.widgets.controls import (
     ElidedLabel,
     FittedText,
@@ -72,12 +73,13 @@ class Tile(QFrame):
         if self._index is MUSCLE and unit:
             name, text = f"{name} {text}", muscle_word(reading.value)
         self.name.setText(name)
-        if caveat and math.isfinite(reading.value):
+        doubt, role = reading.depth_doubt, "text" if reading.current else "muted"
+        if (caveat or doubt) and math.isfinite(reading.value):
             text += "?"
-        self.number.show_text(text, "text" if reading.current else "muted", hollow=bool(caveat))
-        self.note.setText(reading.doubt or reading.note)
-        self.note.setToolTip(plain_tip(reading.note))
-        self.note.setVisible(bool(reading.note))
+        self.number.show_text(text, doubt_role(doubt) if doubt else role, hollow=bool(caveat))
+        self.note.setText(doubt.headline or reading.doubt or reading.note)
+        self.note.setToolTip(plain_tip(doubt.reason) + plain_tip(reading.note))
+        self.note.setVisible(bool(doubt or reading.note))
 
     def fix(self) -> None:
         """Take the × away."""

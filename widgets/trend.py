@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from depthscope.processing import bandwidth
 from depthscope.processing.arrays import Floats, runs
 from depthscope.processing.case import Case
+from depthscope.processing.doubted import DoubtKind, in_doubt
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.recording import Event
@@ -22,6 +24,7 @@ from depthscope.processing.states import TARGET_RANGE
 from depthscope.widgets import theme
 from depthscope.widgets.binning import Binned, extremes
 from depthscope.widgets.case_model import CaseModel
+from depthscope.widgets.colours import DOUBT_ROLES
 from depthscope.widgets.controls import Choice, clock, index_tip, plain_tip
 from depthscope.widgets.index_picker import IndexChooser
 from depthscope.widgets.line_legend import Key, LineLegend
@@ -62,6 +65,7 @@ COLOURS = {
         "#00838f",
     ),
 }
+_Built = tuple[list[str], bool, Sequence[float], list[DoubtKind]]
 
 
 def _round_steps(span: float) -> list[float]:
@@ -81,6 +85,10 @@ def scale_ticks(limits: Sequence[float], least_gap: float) -> list[float]:
 
 def _swatch(colour: QColor) -> QPen:
     return QPen(colour, 8, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap)
+
+
+def _doubted_range(case: Case, kind: DoubtKind, name: str, start: int, stop: int) -> Floats:
+    return np.where(in_doubt(case, kind, start, stop), case.column(name)[start:stop], np.nan)
 
 
 class Trend(Panel):
@@ -103,8 +111,8 @@ class Trend(Panel):
         )
         self.span = Choice("trend.span", "Time shown", SPANS_S, math.inf)
         self.legend = LineLegend()
-        #: The caveat of each index, whether there is a BIS, and the limits, as last built.
-        self._built: tuple[list[str], bool, Sequence[float]] = [], False, ()
+        #: The caveat of each index, whether there is a BIS, the limits, and the doubts so far.
+        self._built: _Built = [], False, (), []
         self._beneath: SpectralArray | None = None
         self.header.setStretch(0, 0)
         self.header.insertSpacing(1, 8)
@@ -124,9 +132,11 @@ class Trend(Panel):
             line.setZValue(-4)
             self.plot.addItem(line, ignoreBounds=True)
         self.band = QGraphicsPathItem()
-        self.band.setPen(pg.mkPen(None))
-        self.band.setZValue(-5)
-        self.plot.addItem(self.band, ignoreBounds=True)
+        self.doubt_bands = {kind: QGraphicsPathItem() for kind in DoubtKind}
+        for band in (self.band, *self.doubt_bands.values()):
+            band.setPen(pg.mkPen(None))
+            band.setZValue(-5)
+            self.plot.addItem(band, ignoreBounds=True)
         self.body.addWidget(self.plot, 1)
 
         self.margin = LEAST_MARGIN
@@ -178,7 +188,7 @@ class Trend(Panel):
         colours = theme.current()
         self.model.want("trend", self.chooser.ids, history=True)
         self._target.setBrush(theme.mix(colours.panel, colours.good, 0.14))
-        self._built = caveats, has_bis, limits = self._to_build()
+        self._built = caveats, has_bis, limits, doubts = self._to_build()
         dashed = self.plot.pen(colours.muted, style=Qt.PenStyle.DashLine)
         for place, line in enumerate(self.limit_lines):
             line.setPen(dashed)
@@ -213,6 +223,7 @@ class Trend(Panel):
                 tint = QColor(colour)
                 tint.setAlpha(60)
                 self.band.setBrush(tint)
+                keys += [self._style_doubt(kind) for kind in doubts]
                 keys.append(Key("likely range", colours.muted, _swatch(tint)))
         target = QColor(theme.mix(colours.panel, colours.good, 0.3))
         keys.append(Key("target", colours.muted, _swatch(target), self._target.toolTip()))
@@ -227,6 +238,15 @@ class Trend(Panel):
         self.margin_changed.emit(self.margin)
         self._drawn = None
         self._refresh()
+
+    def _style_doubt(self, kind: DoubtKind) -> Key:
+        colour = getattr(theme.current(), DOUBT_ROLES[kind])
+        tint = QColor(colour)
+        tint.setAlpha(130)
+        self.doubt_bands[kind].setBrush(tint)
+        # The outline keeps a doubt of a few seconds in sight on the axis of a whole case.
+        self.doubt_bands[kind].setPen(pg.mkPen(tint))
+        return Key(kind.headline.lower(), colour, _swatch(tint), "Depth's range where in doubt")
 
     def _add_axis(self, index_id: str, colour: str) -> None:
         index = INDICES[index_id]
@@ -245,12 +265,14 @@ class Trend(Panel):
         self.plot.plotItem.layout.addItem(axis, 2, 3 + len(self.axes))
         self.axes.append(axis)
 
-    def _to_build(self) -> tuple[list[str], bool, Sequence[float]]:
+    def _to_build(self) -> _Built:
         case = self.model.case
         caveats = [bandwidth.caveat(INDICES[each], case) for each in self.chooser.ids]
         if case is None:
-            return caveats, False, ()
-        return caveats, BIS in case.numeric_names, self.model.limits or ()
+            return caveats, False, (), []
+        rows = len(case.column(DEPTH.id))
+        doubts = [kind for kind in DoubtKind if in_doubt(case, kind, 0, rows).any()]
+        return caveats, BIS in case.numeric_names, self.model.limits or (), doubts
 
     def _refresh(self) -> None:
         if self._to_build() != self._built:
@@ -272,6 +294,8 @@ class Trend(Panel):
         for name, curve in self.curves.items():
             curve.setData(*self._line(name, start_s, end_s), connect="finite")
         self.band.setPath(self._likely_range(start_s, end_s))
+        for kind, band in self.doubt_bands.items():
+            band.setPath(self._range_in_doubt(kind, start_s, end_s))
         alarms_first = sorted(events, key=lambda each: not each.is_alarm)
         self._mark(alarms_first[-MOST_EVENTS:], start_s, end_s)
 
@@ -286,6 +310,24 @@ class Trend(Panel):
                 xs = np.r_[times_s[start:stop], times_s[start:stop][::-1]]
                 ys = np.r_[low[start:stop], high[start:stop][::-1]]
                 path.addPath(pg.arrayToQPath(xs, ys))
+        return path
+
+    def _range_in_doubt(self, kind: DoubtKind, start_s: float, end_s: float) -> QPainterPath:
+        """The outline of the range over each bin that holds such a doubt."""
+        path, case = QPainterPath(), self._case
+        if case is None or DEPTH.id not in self.curves or kind not in self._built[3]:
+            return path
+        rows, ends = len(case.column(DEPTH.id)), []
+        for name in DEPTH.companions:
+            fresh = Binned(partial(_doubted_range, case, kind, name), extremes)
+            binned = self._binned.setdefault(f"{name} {kind.name}", fresh)
+            edges_s, bins = binned.over(start_s - 1, end_s, rows)
+            ends.append(bins.reshape(-1, 2))
+        low, high = ends[0][:, 0], ends[1][:, 1]
+        for start, stop in runs(np.isfinite(low + high)).tolist():
+            xs = edges_s[start : stop + 1].repeat(2)[1:-1]
+            ys = np.r_[low[start:stop].repeat(2), high[start:stop].repeat(2)[::-1]]
+            path.addPath(pg.arrayToQPath(np.r_[xs, xs[::-1]], ys))
         return path
 
     def _line(self, name: str, start_s: float, end_s: float) -> tuple[Floats, Floats]:

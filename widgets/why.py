@@ -8,10 +8,11 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from depthscope.processing.doubted import explained
 from depthscope.processing.indices import depth
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import ElidedLabel, plain_tip
+from depthscope.widgets.controls import ElidedLabel, Label, plain_tip
 from depthscope.widgets.panel import Panel
 
 #: The longest bar stands for the least of these that holds it, so that the scale seldom changes.
@@ -86,7 +87,10 @@ class WhyPanel(Panel):
             )
         )
         self.sum = ElidedLabel()
+        self.doubt = Label(role="warning", bold=True)
+        self.doubt.setWordWrap(True)
         self.bars = SignedBars()
+        self.body.addWidget(self.doubt)
         self.body.addWidget(self.sum)
         self.body.addWidget(self.bars, 1)
         model.want("why", [depth.DEPTH.id])
@@ -96,6 +100,8 @@ class WhyPanel(Panel):
     def _refresh(self) -> None:
         case, reading = self.model.case, self.model.reading(depth.DEPTH.id)
         found = case and math.isfinite(reading.value) and depth.explain(case, reading.time_s)
+        self.doubt.setText(explained(reading.depth_doubt))
+        self.doubt.setVisible(bool(reading.depth_doubt))
         if not found:
             self.sum.clear()
             self.bars.show_points({}, reading.note, dim=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import sys
 import time
@@ -10,8 +11,10 @@ from collections.abc import Sequence
 from depthscope.app.commands.common import tell
 from depthscope.processing.alarms import Alarms
 from depthscope.processing.case import Case
+from depthscope.processing.doubted import explained
 from depthscope.processing.engine import Engine, table
 from depthscope.processing.errors import InputError
+from depthscope.processing.indices.depth.doubt import Doubt, doubts
 from depthscope.processing.live import LiveCase, LiveStatus
 from depthscope.processing.models.weights import Weights
 from depthscope.processing.results_csv import csv_text
@@ -34,6 +37,7 @@ class _Printer:
         self._engine = Engine(self.case, spectra=False, weights=weights)
         self._alarms = Alarms(has_eeg=live.has_eeg)
         self._printed_s = int(live.resumed_s)
+        self._doubt = Doubt.NONE
         sys.stdout.writelines(csv_text(table(self.case, ids, 0, 0)))
         sys.stdout.flush()
 
@@ -54,10 +58,23 @@ class _Printer:
                 tell(printable(f"{change.time_s:.0f} s: {what}: {change.text}"))
         if case.seconds > self._printed_s:
             columns = table(case, self._ids, self._printed_s, case.seconds)
+            self._tell_doubts()
             self._printed_s = case.seconds
             live.note_shown(columns)
             sys.stdout.writelines(csv_text(columns, heading=False))
             sys.stdout.flush()
+
+    def _tell_doubts(self) -> None:
+        """Say at once, as the readout does, when a doubt begins, changes or ends."""
+        first = self._printed_s
+        depths = self.case.column("depth")[first:]
+        for time_s, (depth, code) in enumerate(
+            zip(depths, doubts(self.case, first), strict=True), first + 1
+        ):
+            # A blank settles nothing.
+            if math.isfinite(depth) and (doubt := Doubt(int(code))) is not self._doubt:
+                tell(f"{time_s} s: {explained(doubt) or f'Doubt ended: {self._doubt.headline}'}")
+                self._doubt = doubt
 
 
 def _news(status: LiveStatus) -> list[str]:

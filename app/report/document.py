@@ -19,14 +19,15 @@ from depthscope.app.report import page as layout
 from depthscope.app.report.agreement import draw_agreement
 from depthscope.app.report.page import BOTTOM, LEFT, LINE, MUTED, RIGHT, Page, clock, number, wrap
 from depthscope.app.report.surfaces import draw_surfaces
-from depthscope.app.report.timeline import Timeline
+from depthscope.app.report.timeline import DOUBT_STYLES, Timeline
 from depthscope.processing.case import Case
+from depthscope.processing.doubted import DoubtKind
 from depthscope.processing.models.weights import GivenWeights, by_index, shipped
 from depthscope.processing.notes import Notes
 from depthscope.processing.output import refuse_overwriting, replacing
 from depthscope.processing.recording import Event, Recording
 from depthscope.processing.states import TARGET_RANGE
-from depthscope.processing.summary import Summary, summarise
+from depthscope.processing.summary import Summary, summarise, with_alpha_losses
 from depthscope.widgets.wording import DISCLAIMER, without_flag_advice
 
 _MOST_EPISODES, _MOST_NOTICES, _MOST_EVENTS = 10, 8, 120
@@ -73,26 +74,37 @@ def _start_page(recording: Recording, facts: Sequence[str], count: int) -> Page:
 def _time_in_range(page: Page, summary: Summary) -> None:
     page.heading("Time in range", f"{summary.basis_text}; times are h:min:s")
     low, high = TARGET_RANGE
-    parts = [
-        (f"Below {low}", summary.below_s, layout.ACCENT),
-        (f"In {low}-{high}", summary.in_range_s, layout.GOOD),
-        (f"Above {high}", summary.above_s, "#e0ac10"),
-        ("No value", summary.no_value_s, layout.GRID),
+    times_s = summary.undoubted_s
+    ranges = [
+        (f"Below {low}", times_s.below, layout.ACCENT),
+        (f"In {low}-{high}", times_s.in_range, layout.GOOD),
+        (f"Above {high}", times_s.above, "#e0ac10"),
     ]
+    doubts = [
+        (kind.headline, summary.time_in(kind), DOUBT_STYLES[kind][0])
+        for kind in DoubtKind
+        if summary.time_in(kind)
+    ]
+    blank = "No value", summary.no_value_s, layout.GRID
+    parts = [*ranges, *doubts, blank]
     x = LEFT
     for _, seconds, colour in parts:
         width = (RIGHT - LEFT) * summary.share(seconds) if seconds else 0
         page.box(x, page.y + 1, width, 3, colour)
         x += width
-    for column, (words, seconds, colour) in enumerate(
-        [*parts, ("In suppression", summary.suppression_s, layout.DANGER)]
-    ):
-        x = LEFT + 37 * column
-        page.box(x, page.y + 6.3, 2.2, 2.2, colour)
-        page.text(x + 3.4, page.y + 8.3, words, color=MUTED)
-        page.text(x, page.y + 13.5, number(100 * summary.share(seconds), "{:.0f} %"), size=12)
-        page.text(x + 14.5, page.y + 13.5, clock(seconds) if seconds >= 0 else "", color=MUTED)
-    page.y += 14
+    suppression = "In suppression", summary.suppression_s, layout.DANGER
+    page.y += 3
+    for row in filter(None, [[*ranges, blank, suppression], doubts]):
+        for column, (words, seconds, colour) in enumerate(row):
+            x = LEFT + 37 * column
+            page.box(x, page.y + 3.3, 2.2, 2.2, colour)
+            page.text(x + 3.4, page.y + 5.3, words, color=MUTED)
+            page.text(x, page.y + 10.5, number(100 * summary.share(seconds), "{:.0f} %"), size=12)
+            page.text(x + 14.5, page.y + 10.5, clock(seconds) if seconds >= 0 else "", color=MUTED)
+        page.y += 11
+    if doubts:
+        words = "Time in doubt is not counted below, in or above the range."
+        page.text(RIGHT, page.y - 0.5, words, color=MUTED, ha="right")
 
 
 def _median(values: np.ndarray) -> str:
@@ -100,19 +112,21 @@ def _median(values: np.ndarray) -> str:
 
 
 def _stage_table(page: Page, case: Case, spans: dict[str, tuple[float, float]]) -> None:
-    edges = (LEFT, *(LEFT + x for x in (38, 56, 82, 105, 124, 149)), RIGHT)
+    edges = (LEFT, *(LEFT + x for x in (33, 49, 73, 94, 111, 128, 151)), RIGHT)
     titles = ("Stage", "Start", "Duration", "Median depth", "Median BIS", "In range")
-    page.row((*titles, "Suppression", "Mean quality"), edges, MUTED)
+    page.row((*titles, "In doubt", "Suppression", "Mean quality"), edges, MUTED)
     for name, (start_s, stop_s) in spans.items():
         part, start, stop = summarise(case, (start_s, stop_s)), round(start_s), round(stop_s)
-        in_range = part.share(part.in_range_s) if part.no_value_s < part.duration_s else math.nan
+        times_s = part.undoubted_s.in_range, sum(part.doubted_s)
+        has_values = part.no_value_s < part.duration_s
+        shares = [part.share(each) if has_values else math.nan for each in times_s]
         cells = (
             name.capitalize(),
             clock(start_s),
             clock(stop_s - start_s),
             _median(case.column("depth")[start:stop]),
             _median(case.numeric("bis", np.arange(start, stop) + 1.0)),
-            number(100 * in_range, "{:.0f} %"),
+            *(number(100 * share, "{:.0f} %") for share in shares),
             clock(part.suppression_s),
             number(part.mean_quality),
         )
@@ -147,7 +161,8 @@ def _overview(
 
 def _episodes(page: Page, case: Case, notes: Notes, summary: Summary) -> None:
     """Where maintenance is marked, a patient is too light only within it."""
-    episodes, has_values = list(summary.episodes), summary.no_value_s < summary.duration_s
+    episodes = list(with_alpha_losses(case, summary))
+    has_values = summary.no_value_s < summary.duration_s
     if notes.stages and (span := notes.stages.spans(case.duration_s).get("maintenance")):
         light = [episode for episode in summarise(case, span).episodes if episode.kind == "light"]
         episodes = light + [episode for episode in episodes if episode.kind != "light"]

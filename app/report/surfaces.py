@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LightSource, to_rgba_array
 
-from depthscope.app.report.page import GRID, LEFT, MUTED, RIGHT, Page, clock, number
-from depthscope.processing.arrays import padded_slice
+from depthscope.app.report.page import GRID, LEFT, MUTED, RIGHT, Page, clock, number, wrap
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.doubted import quoted_depth
 from depthscope.processing.dsp.bands import BAND_NAMES, BANDS, band_index
 from depthscope.processing.dsp.surface import Scene, frequency_position, make_scene
 from depthscope.processing.picture import make_picture
@@ -101,9 +101,10 @@ def draw_surfaces(page: Page, case: Case, spans: dict[str, tuple[float, float]])
             words = f"No {LEAST_WINDOW_S} s of clean EEG"
             page.text(middle, page.y + _HEIGHT / 2 + 5, words, ha="center", color=MUTED)
             continue
-        depth = padded_slice(case.column("depth"), window[1] - 1, window[1])[0]
-        words = f"{clock(window[0])} to {clock(window[1])}, depth {number(depth)}"
-        page.text(middle, page.y + 7, words, ha="center", color=MUTED, size=7)
+        depth = quoted_depth(case, window[1]) or number(math.nan)
+        words = f"{clock(window[0])} to {clock(window[1])}, depth {depth}"
+        for count, line in enumerate(wrap(words, 46, 2)):
+            page.text(middle, page.y + 7 + 3 * count, line, ha="center", color=MUTED, size=7)
         _surface(page.axes(x + 1, page.y + 8, width - 2, _HEIGHT), scenes[name], range_uv)
     page.y += _HEIGHT + 11
     bands = [f"{band.symbol} {band.low_hz:g}-{band.high_hz:g} Hz" for band in BANDS]

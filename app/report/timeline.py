@@ -25,13 +25,20 @@ from depthscope.app.report.page import (
 from depthscope.processing.arrays import Floats, padded_slice
 from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import SPECTRUM_HZ, Case
+from depthscope.processing.doubted import DoubtKind, in_doubt
 from depthscope.processing.recording import Event
 from depthscope.processing.states import TARGET_RANGE
+from depthscope.widgets.colours import LIGHT
 
 _X, _WIDTH = LEFT + 11, RIGHT - LEFT - 24
 _COLUMNS = 900
 _DB = (-15, 20)
 _TICKS_S = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+#: The colour and the hatching of each doubt.
+DOUBT_STYLES = {
+    DoubtKind.COULD_BE_AWAKE: (LIGHT.waking, "//////"),
+    DoubtKind.SUPPRESSION_UNDER_MUSCLE: (LIGHT.masked, "xxxxx"),
+}
 _STAGE_COLOURS = {"before": "#fbefd0", "maintenance": "#d9e8f7", "recovery": "#dcf0e4"}
 
 
@@ -69,7 +76,7 @@ class Timeline:
 
     def _legend(self, axes: Axes) -> None:
         axes.legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False, borderpad=0,
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False, borderpad=0,
             borderaxespad=0.2, fontsize=7, handlelength=1.4, columnspacing=1.2,
         )  # fmt: skip
 
@@ -112,6 +119,7 @@ class Timeline:
             axes.fill_between(
                 self._times_s, low, high, color=ACCENT, alpha=0.16, lw=0, label="Likely range"
             )
+            self._doubts(axes)
         if np.isfinite(bis).any():
             axes.plot(self._times_s, bis, c=TEXT, lw=0.5, label="BIS", zorder=3)
         elif np.isnan(depth).all():
@@ -121,6 +129,23 @@ class Timeline:
         axes.set_ylim(0, 100)
         axes.grid(axis="y", color=GRID, lw=0.3)
         self._legend(axes)
+
+    def _doubts(self, axes: Axes) -> None:
+        """Hatch the whole range of each stretch in doubt, which a mean would narrow."""
+        low, high = (self._case.column(name) for name in ("depth_low", "depth_high"))
+        for kind, (colour, hatch) in DOUBT_STYLES.items():
+            doubted = in_doubt(self._case, kind, 0, self._seconds)
+            if not doubted.any():
+                continue
+            low_at, high_at = (
+                _binned(np.where(doubted, padded_slice(each, 0, self._seconds), np.nan), self.step)
+                for each in (low, high)
+            )
+            edges_s = (self._times_s[:, None] + [-self.step / 2, self.step / 2]).ravel()
+            axes.fill_between(
+                edges_s, low_at.repeat(2), high_at.repeat(2), facecolor=(colour, 0.12),
+                edgecolor=colour, hatch=hatch, lw=0.2, label=kind.headline, zorder=2,
+            )  # fmt: skip
 
     def spectral_array(self, height: float) -> None:
         """Spoilt seconds are left out."""

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats, padded_slice
+from depthscope.processing.arrays import Floats
 from depthscope.processing.case import ANALYSIS_HZ
+from depthscope.processing.doubted import quoted_depth
 from depthscope.processing.dsp.entropy import sample_entropy
 from depthscope.processing.dsp.filters import BAND_HZ, EDGE_S, FILTERS, WINDOW_S, trim_edges
 from depthscope.processing.dsp.spectra import alpha_beta_ratio
@@ -91,8 +92,8 @@ def compare_stages(windows: Mapping[str, Excerpt | str], *, after_filter: bool) 
             warnings.append(
                 f"{title}: only {window.length_s} s are clean, too few for the measures."
             )
-        depth = padded_slice(window.case.column("depth"), window.stop_s - 1, window.stop_s)[0]
-        title += f", {window.when}" + (f", depth {depth:.0f}" if np.isfinite(depth) else "")
+        depth = quoted_depth(window.case, window.stop_s)
+        title += f", {window.when}" + (f", depth {depth}" if depth else "")
         trace = _trace(_measures(window, traces[name]), window, traces[name], axis)
         columns.append([charts.Surface(title, scenes[name], range_uv), trace])
     return Sheet(columns, " ".join(warnings), band_colours=True)

@@ -11,6 +11,7 @@ from depthscope.processing import states
 from depthscope.processing.arrays import Floats, padded_slice
 from depthscope.processing.artefacts import QUIET_SLOTS, Artefact
 from depthscope.processing.case import Case
+from depthscope.processing.doubted import DoubtKind, in_doubt
 from depthscope.processing.indices.depth import explain
 
 ANSWERS = (*states.NAMES, "Burst suppression")
@@ -52,7 +53,9 @@ def make_questions(case: Case, seed: int, count: int = 10) -> list[Question]:
     names = np.array([states.state(*pair) for pair in zip(values, suppression, strict=True)], "U24")
     names[names == "Suppression"] = ANSWERS[-1]
     spoilt = case.artefacts & Artefact.SPOILT.value != 0
-    clean = ~sliding_window_view(spoilt, WINDOW_S).any(axis=1)
+    # A stretch in doubt has no sure answer, and BIS is misled there as depth is.
+    doubted = np.any([in_doubt(case, kind, 0, len(spoilt)) for kind in DoubtKind], axis=0)
+    clean = ~sliding_window_view(spoilt | doubted, WINDOW_S).any(axis=1)
     quiet = np.bitwise_count(case.quiet) / QUIET_SLOTS
     in_sight = sliding_window_view(quiet, WINDOW_S)[:, -IN_SIGHT_S:].mean(axis=1)
     random = np.random.default_rng(seed)

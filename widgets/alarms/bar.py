@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from depthscope.processing.alarms import Change, Priority
+from depthscope.processing.alarms import AWARENESS, Change, Priority
 from depthscope.widgets import theme
 from depthscope.widgets.alarms.sound import Speaker
 from depthscope.widgets.controls import Label, button, plain_tip
@@ -31,6 +31,10 @@ _PAD, _GAP, _LEAST_WIDTH, _COUNT_WIDTH = 12, 6, 130, 34
 def caption(alarm: Change) -> str:
     """The alarm's text after one to three marks, which tell its priority without colour."""
     return f"{'!' * alarm.priority} {alarm.text}{' · technical' if alarm.technical else ''}"
+
+
+def _warns(alarms: Sequence[Change]) -> bool:
+    return any(alarm.id in AWARENESS for alarm in alarms)
 
 
 def _bell(colour: str, cross: Qt.PenStyle) -> QIcon:
@@ -120,6 +124,7 @@ class AlarmBar(QFrame):
         self._audible, self._tried = True, False
         self._paused_until_s = self._next_burst_s = self._busy_until_s = -math.inf
         self._paused_priority = self._playing = 0
+        self._paused_awareness = False
         self._look: object = None
         self.messages = _Messages()
         self.sound_label = Label(role="warning", bold=True)
@@ -164,7 +169,8 @@ class AlarmBar(QFrame):
                 new > self._playing or self._now_s() >= self._busy_until_s
             ):
                 self._next_burst_s = -math.inf
-            if new > self._paused_priority:
+            # A pause for a lesser trouble must not hide a first warning of awareness.
+            if new > self._paused_priority or (_warns(alarms) and not self._paused_awareness):
                 self.pause_action.setChecked(False)
         self.tick()
 
@@ -201,6 +207,7 @@ class AlarmBar(QFrame):
         self._paused_until_s = self._now_s() + PAUSE_S if paused else -math.inf
         standing = (alarm.priority for alarm in self.messages.alarms)
         self._paused_priority = max(standing, default=0)
+        self._paused_awareness = _warns(self.messages.alarms)
         self._next_burst_s = -math.inf
         self._speaker.stop()
         self.tick()

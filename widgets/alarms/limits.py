@@ -10,6 +10,7 @@ from depthscope.widgets.controls import Label
 #: For each alarm, its limits with their label and unit.
 _GROUPS = {
     "Too light (high priority)": (("high", "Depth over", ""), ("light_delay_s", "For", " s")),
+    "Could be awake (medium priority)": (("awake_delay_s", "In doubt for", " s"),),
     "Too deep (medium priority)": (("low", "Depth under", ""), ("deep_delay_s", "For", " s")),
     "Suppression (medium priority)": (
         ("suppression_percent", "Ratio at least", " %"),

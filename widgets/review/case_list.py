@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from depthscope.processing.doubted import DoubtKind
 from depthscope.processing.states import TARGET_RANGE
 from depthscope.widgets import theme
 from depthscope.widgets.controls import ElidedLabel, plain_tip
@@ -36,7 +37,7 @@ _LOW, _HIGH = TARGET_RANGE
 _FIGURES: tuple[tuple[str, str, Callable[[float], str]], ...] = (
     ("Length", "Length of the recording", length),
     (f"Below {_LOW}", "Share of the time below the target range", percent),
-    (f"{_LOW}-{_HIGH}", "Share of the time in the target range", percent),
+    (f"{_LOW}-{_HIGH}", "Share of the time in the target range and not in doubt", percent),
     (f"Above {_HIGH}", "Share of the time above the target range", percent),
     ("Suppression", "Time in suppression", length),
     ("Quality", "Mean signal quality, 0-100", partial(figure, form=".0f")),
@@ -60,14 +61,19 @@ class _Item(QTreeWidgetItem):
     def fill(self, row: Row) -> None:
         self.row = row
         if summary := row.summary:
-            times_s = summary.below_s, summary.in_range_s, summary.above_s
-            shares = [summary.share(each) if any(times_s) else math.nan for each in times_s]
+            known = summary.no_value_s < summary.duration_s
+            shares = [summary.share(each) if known else math.nan for each in summary.undoubted_s]
             values = summary.duration_s, *shares, summary.suppression_s, summary.mean_quality
             for column, value in enumerate((*values, row.r, row.error), 1):
                 self._keys[column] = value if math.isfinite(value) else None
                 self.setText(column, _FIGURES[column - 1][2](value))
                 self.setTextAlignment(column, _RIGHT)
-        self.remark(row.remark)
+        doubts = [
+            f"{kind.headline} for {length(summary.time_in(kind))}"
+            for kind in DoubtKind
+            if summary and summary.time_in(kind)
+        ]
+        self.remark(" · ".join(filter(None, [*doubts, row.remark])))
 
     def remark(self, text: str) -> None:
         text = in_window_terms(text.replace("state it with --rate HZ", "open it to enter one"))

@@ -16,9 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from depthscope.processing.doubted import DoubtKind
 from depthscope.processing.states import TARGET_RANGE
-from depthscope.processing.summary import Episode, Summary, summarise
+from depthscope.processing.summary import Episode, Summary, summarise, with_alpha_losses
 from depthscope.widgets import theme
+from depthscope.widgets.colours import DOUBT_ROLES
 from depthscope.widgets.controls import Label, clock, plain_tip
 from depthscope.widgets.review.case_figures import (
     CaseFigures,
@@ -37,6 +39,7 @@ _PARTS = (
     (f"In range {_LOW}-{_HIGH}", "good"),
     (f"Above {_HIGH}", "warning"),
     ("No value", "muted"),
+    *((kind.headline, role) for kind, role in DOUBT_ROLES.items()),
 )
 _ROLES = {
     "awake": "text",
@@ -44,6 +47,9 @@ _ROLES = {
     "deep": "accent",
     "suppression": "danger",
     "lost": "muted",
+    "could_be_awake": DOUBT_ROLES[DoubtKind.COULD_BE_AWAKE],
+    "under_muscle": DOUBT_ROLES[DoubtKind.SUPPRESSION_UNDER_MUSCLE],
+    "alpha_loss": "text",
 }
 _SIDE_BY_SIDE_PX = 720
 
@@ -94,10 +100,13 @@ class SummaryPanel(CaseFigures):
         grid.addWidget(self.bar, 0, 0, 1, 4)
         #: The time and the share beside each name.
         self.rows: dict[str, tuple[QLabel, QLabel]] = {}
+        self._cells: dict[str, tuple[QLabel, ...]] = {}
         for row, (name, role) in enumerate((*_PARTS, ("Suppression", ""), ("Mean quality", "")), 1):
-            grid.addWidget(Label("■" if role else "", role), row, 0)
-            grid.addWidget(Label(name), row, 1)
+            swatch, words = Label("■" if role else "", role), Label(name)
+            grid.addWidget(swatch, row, 0)
+            grid.addWidget(words, row, 1)
             self.rows[name] = Label(role="muted"), Label(bold=True)
+            self._cells[name] = swatch, words, *self.rows[name]
             for column, label in enumerate(self.rows[name], 2):
                 grid.addWidget(label, row, column, Qt.AlignmentFlag.AlignRight)
         grid.setColumnMinimumWidth(3, self.fontMetrics().horizontalAdvance(">100 %"))
@@ -158,7 +167,10 @@ class SummaryPanel(CaseFigures):
         if self._case and self._case.scale_problem:
             set_note(self.message, "No depth value: the amplitudes are not in µV.")
         set_note(self.heading, f"{self._scope()} · {summary.basis_text}")
-        times_s = [summary.below_s, summary.in_range_s, summary.above_s, summary.no_value_s]
+        times_s = [*summary.undoubted_s, summary.no_value_s, *map(summary.time_in, DOUBT_ROLES)]
+        for kind in DoubtKind:
+            for label in self._cells[kind.headline]:
+                label.setVisible(summary.time_in(kind) > 0)
         self.bar.shares = [summary.share(time_s) for time_s in times_s]
         self.bar.update()
         rows = zip(self.rows.values(), [*times_s, summary.suppression_s], strict=False)
@@ -166,7 +178,7 @@ class SummaryPanel(CaseFigures):
             time.setText(length(time_s))
             share.setText(percent(summary.share(time_s)))
         self.rows["Mean quality"][1].setText(figure(summary.mean_quality, ".0f"))
-        self._list(summary.episodes)
+        self._list(with_alpha_losses(self._case, summary) if self._case else ())
 
     def _list(self, episodes: tuple[Episode, ...]) -> None:
         if episodes and episodes == self._listed:
