@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import deque
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from enum import IntEnum
 from statistics import median
 from typing import TYPE_CHECKING
@@ -285,6 +285,8 @@ class Alarms:
             self._set("not_armed", False, self._second)
             self._rule("too_light", light, back, limits.light_delay_s, f"Too light: {text}")
             self._judge_rise(depth)
+            if standing := self._active.get("too_light"):
+                self._active["too_light"] = replace(standing, text=f"Too light: {text}")
         else:
             self._rule("not_armed", light, back, _NOT_ARMED_S, f"Awake or light: {text}")
         self._judge_doubt(shown, doubt, was_too_light)

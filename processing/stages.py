@@ -45,14 +45,18 @@ class Stages:
 def _score(case: Case) -> Floats:
     """BIS for each second, or the depth index where BIS covers under half as much of the case.
 
-    A depth under 60 that could be waking shows no anaesthesia, and is passed over.
+    A depth under 60 that could be waking is no induction, and is passed over until there is one.
     """
     depth = np.round(case.column("depth"))
     bis = case.numeric("bis", np.arange(1.0, case.whole_seconds + 1))
     if 2 * np.isfinite(bis).sum() >= np.isfinite(depth).sum():
         return np.round(bis)
     waking = in_doubt(case, DoubtKind.COULD_BE_AWAKE, 0, len(depth))
-    return np.where(waking & (depth < _LEVEL), np.nan, depth)
+    score = np.where(waking & (depth < _LEVEL), np.nan, depth)
+    if (induced_s := _stages(score).maintenance_s) is not None:
+        since = slice(int(induced_s), None)
+        score[since] = depth[since]
+    return score
 
 
 def _stages(score: Floats) -> Stages:

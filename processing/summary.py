@@ -158,7 +158,7 @@ def summarise(case: Case, span_s: tuple[float, float] | None = None) -> Summary:
     in_range = ~(below | above | blank)
     # Where BIS stands in there is no depth, and so no doubt.
     waking = in_doubt(case, DoubtKind.COULD_BE_AWAKE, 0, len(values))
-    induced_s, woken_s = _anaesthesia(np.where(waking, np.nan, np.round(values)))
+    induced_s, woken_s = _anaesthesia(np.round(values), waking)
     waking = waking[start:stop]
     under_muscle = in_doubt(case, DoubtKind.SUPPRESSION_UNDER_MUSCLE, start, stop)
     doubted = waking | under_muscle
@@ -223,18 +223,19 @@ def with_alpha_losses(case: Case, summary: Summary) -> tuple[Episode, ...]:
     return tuple(sorted(episodes, key=lambda episode: episode.start_s))
 
 
-def _anaesthesia(shown: Floats) -> tuple[float, float]:
+def _anaesthesia(shown: Floats, doubted: Bools) -> tuple[float, float]:
     """The seconds of induction and of the final waking, in the values of a whole case.
 
     A case that does not begin, or end, with the patient awake has an infinity for that end.
+    Seconds that could be waking are no induction.
     """
-    awake = np.flatnonzero(shown >= LIMITS[0])
-    under = _joined(runs(shown <= TARGET_RANGE[1]), LOST_S, BACK_IN_RANGE_S)
+    awake, low = np.flatnonzero(shown >= LIMITS[0]), shown <= TARGET_RANGE[1]
+    under, sure = (_joined(runs(x), LOST_S, BACK_IN_RANGE_S) for x in (low, low & ~doubted))
     if len(awake) == 0:
         return -math.inf, math.inf
-    if len(under) == 0:
+    if len(sure) == 0:
         return math.inf, math.inf
-    first, last = float(under[0, 0]), float(under[-1, 1])
+    first, last = float(sure[0, 0]), float(under[-1, 1])
     return first if awake[0] < first else -math.inf, last if awake[-1] >= last else math.inf
 
 

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 MAX_LAG_S = 3.0
 _MISLEADING_RATIO = 20.0
 _BLIND = "This method has no rule for burst suppression, and can read it as light or awake."
+_MASKED = "Muscle activity fills the flat stretches, so the ratio may be far too low."
 
 
 @dataclass(frozen=True)
@@ -214,6 +215,10 @@ class CaseModel(QObject):
             return Reading(value, caveat, False, bandwidth.verdict(INDICES[index_id]), second, own)
         if _is_blind_to_suppression(self.case, index_id, second):
             return Reading(value, _BLIND, False, "Suppression misleads it", second, own)
+        if index_id == SUPPRESSION_RATIO.id and (
+            doubt_at(self.case, second) is Doubt.SUPPRESSION_UNDER_MUSCLE
+        ):
+            return Reading(value, _MASKED, False, "Hidden by muscle", second)
         if index_id != QUALITY.id and (doubt := _doubt(self.case, index_id, second)):
             return Reading(value, doubt[0], False, doubt[1], second, own)
         return Reading(value, self.status.held, not self.status.held, "", second, own)

@@ -108,19 +108,19 @@ class FittedText(QWidget):
         super().__init__()
         self.text, self.role, self.hollow = "", "text", False
         self._sample, self._align, self._bold, self._fill = sample, align, bold, fill
-        self._wraps = wraps
+        self._wraps, self._stressed = wraps, False
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_text(self, text: str, role: str, *, hollow: bool = False) -> None:
-        if (text, role, hollow) != (self.text, self.role, self.hollow):
-            self.text, self.role, self.hollow = text, role, hollow
+    def show_text(self, text: str, role: str, *, hollow: bool = False, bold: bool = False) -> None:
+        if (text, role, hollow, bold) != (self.text, self.role, self.hollow, self._stressed):
+            self.text, self.role, self.hollow, self._stressed = text, role, hollow, bold
             self.setAccessibleName(text)
             self.update()
 
     def fitted(self) -> tuple[str, QFont]:
         """The text as it is drawn, with any line break, and its font."""
         font = self.font()
-        font.setBold(self._bold)
+        font.setBold(self._bold or self._stressed)
         font.setFeature(QFont.Tag("tnum"), 1)
         font.setPixelSize(100)
         metrics = QFontMetricsF(font)

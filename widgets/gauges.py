@@ -20,12 +20,12 @@ class TrendArrow(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.direction: int | None = None
-        self._doubtful = False
+        self._doubtful, self._role = False, "warning"
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_direction(self, direction: int | None, *, doubtful: bool) -> None:
-        if (direction, doubtful) != (self.direction, self._doubtful):
-            self.direction, self._doubtful = direction, doubtful
+    def show_direction(self, direction: int | None, *, doubtful: bool, role: str = "warning") -> None:
+        if (direction, doubtful, role) != (self.direction, self._doubtful, self._role):
+            self.direction, self._doubtful, self._role = direction, doubtful, role
             words = "Doubtful" if doubtful else DIRECTIONS[direction]
             self.setAccessibleName(words)
             self.setToolTip(words if direction is None else f"{words} over the last half minute")
@@ -40,7 +40,7 @@ class TrendArrow(QWidget):
                 font.setBold(True)
                 font.setPixelSize(max(int(3 * size), 6))
                 painter.setFont(font)
-                painter.setPen(QColor(colours.warning))
+                painter.setPen(QColor(getattr(colours, self._role)))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "?")
             elif self.direction is not None:
                 pen = QPen(QColor(colours.text if self.direction else colours.muted), 0.22)

@@ -13,7 +13,7 @@ from depthscope.processing.indices.signal_quality import DOUBTFUL, POOR, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.widgets.case_model import CaseModel, Reading
 from depthscope.widgets.colours import doubt_role
-from depthscope.widgets.controls import FittedText, Label, button, index_tip, plain_tip
+from depthscope.widgets.controls import FittedText, button, index_tip, plain_tip
 from depthscope.widgets.gauges import QualityBars, TrendArrow
 from depthscope.widgets.panel import Panel
 
@@ -43,13 +43,13 @@ class Readout(Panel):
         super().__init__(model, DEPTH.name)
         self.title.setToolTip(index_tip(DEPTH.id))
         self.why = button("Why?", "Why this number (Ctrl+E)", self.why_requested.emit)
-        self.cue = Label(role="warning", bold=True)
+        self.cue = FittedText("likely 00–00 · target 00–00", bold=True, fill=0.76)
         self.cue.setToolTip(plain_tip(_ALPHA_TIP))
-        self.add_controls(self.cue, self.why)
+        self.add_controls(self.why)
         self.number = FittedText("100", bold=True, fill=1.22)
         self.arrow = TrendArrow()
         self.note = FittedText("General anaesthesia", fill=0.8, wraps=True)
-        self.reason = FittedText("likely 00–00 · target 00–00", fill=0.8, wraps=True)
+        self.reason = FittedText("likely 00–00 · target 00–00", fill=0.72)
         self.detail = FittedText("likely 00–00 · target 00–00", fill=0.76)
         self.bis = FittedText("100", Align.AlignLeft, fill=1.05)
         self.bars = QualityBars()
@@ -57,7 +57,7 @@ class Readout(Panel):
         self._bis_name = FittedText("Signal doubtful", Align.AlignLeft, fill=0.7)
         self.quality = FittedText("Signal doubtful", Align.AlignRight, fill=0.7)
 
-        for small in (self.note, self.reason, self.detail, self._bis_name, self.quality):
+        for small in (self.note, self.reason, self.detail, self.cue, self._bis_name, self.quality):
             small.setMinimumHeight(16)
 
         top, foot = QHBoxLayout(), QHBoxLayout()
@@ -75,8 +75,9 @@ class Readout(Panel):
         self.body.setSpacing(0)
         self.body.addLayout(top, _NUMBER)
         self.body.addWidget(self.note, _NOTE)
-        self.body.addWidget(self.reason, _NOTE)
+        self.body.addWidget(self.reason, _DETAIL)
         self.body.addWidget(self.detail, _DETAIL)
+        self.body.addWidget(self.cue, _DETAIL)
         self.body.addLayout(foot, 11)
         self.setMinimumSize(200, 160)
         model.want("readout", [DEPTH.id, QUALITY.id, SUPPRESSION_RATIO.id])
@@ -95,7 +96,7 @@ class Readout(Panel):
         heading, doubtful = None, bool(reading.doubt or doubt)
         if model.case and math.isfinite(reading.value) and not doubtful:
             heading = states.direction(model.case.column(DEPTH.id)[: reading.time_s])
-        self.arrow.show_direction(heading, doubtful=doubtful)
+        self.arrow.show_direction(heading, doubtful=doubtful, role=doubt_role(doubt))
 
         bis = model.monitor_reading("bis")
         self.bis.show_text(bis.text(0), "text" if bis.current else "muted")
@@ -110,8 +111,9 @@ class Readout(Panel):
     def _show_cue(self, reading: Reading) -> None:
         known = math.isfinite(reading.value)
         fall_db = self.model.alpha_fall_db(reading.time_s) if known else math.nan
-        self.cue.setText(f"Alpha down {fall_db:.0f} dB" if math.isfinite(fall_db) else "")
-        self.cue.setVisible(math.isfinite(fall_db))
+        words = f"Alpha down {fall_db:.0f} dB" if math.isfinite(fall_db) else ""
+        self.cue.show_text(words, "warning")
+        self.cue.setVisible(bool(words))
 
     def _show_words(self, reading: Reading) -> None:
         case, doubt, blank = self.model.case, reading.depth_doubt, not math.isfinite(reading.value)
@@ -129,7 +131,7 @@ class Readout(Panel):
         likely = f"likely {low:.0f}–{high:.0f}"
         state = states.state(reading.value, self.model.reading(SUPPRESSION_RATIO.id).value, doubt)
         if doubt:
-            self.note.show_text(state, doubt_role(doubt))
+            self.note.show_text(state, doubt_role(doubt), bold=True)
             words = reading.doubt or reading.note, f"possible {low:.0f}–{high:.0f}"
             self.detail.show_text(" · ".join(filter(None, words)), doubt_role(doubt))
         elif reading.doubt:

@@ -246,7 +246,8 @@ class Trend(Panel):
         self.doubt_bands[kind].setBrush(tint)
         # The outline keeps a doubt of a few seconds in sight on the axis of a whole case.
         self.doubt_bands[kind].setPen(pg.mkPen(tint))
-        return Key(kind.headline.lower(), colour, _swatch(tint), "Depth's range where in doubt")
+        words = "could be awake" if kind is DoubtKind.COULD_BE_AWAKE else "under muscle"
+        return Key(words, colour, _swatch(tint), f"{kind.headline}: depth's possible range")
 
     def _add_axis(self, index_id: str, colour: str) -> None:
         index = INDICES[index_id]

@@ -12,7 +12,7 @@ from depthscope.processing.doubted import explained
 from depthscope.processing.indices import depth
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import ElidedLabel, Label, plain_tip
+from depthscope.widgets.controls import ElidedLabel, plain_tip
 from depthscope.widgets.panel import Panel
 
 #: The longest bar stands for the least of these that holds it, so that the scale seldom changes.
@@ -32,7 +32,7 @@ class SignedBars(QWidget):
         self.points: dict[str, float] = {}
         self.message = ""
         self._dim = False
-        self.setMinimumSize(260, 110)
+        self.setMinimumSize(260, 100)
 
     def show_points(self, points: dict[str, float], message: str = "", *, dim: bool) -> None:
         self.points, self.message, self._dim = points, message, dim
@@ -87,8 +87,8 @@ class WhyPanel(Panel):
             )
         )
         self.sum = ElidedLabel()
-        self.doubt = Label(role="warning", bold=True)
-        self.doubt.setWordWrap(True)
+        self.doubt = ElidedLabel(role="warning")
+        self.doubt.least_size = 0.8
         self.bars = SignedBars()
         self.body.addWidget(self.doubt)
         self.body.addWidget(self.sum)
@@ -101,6 +101,7 @@ class WhyPanel(Panel):
         case, reading = self.model.case, self.model.reading(depth.DEPTH.id)
         found = case and math.isfinite(reading.value) and depth.explain(case, reading.time_s)
         self.doubt.setText(explained(reading.depth_doubt))
+        self.doubt.setToolTip(plain_tip(self.doubt.text()))
         self.doubt.setVisible(bool(reading.depth_doubt))
         if not found:
             self.sum.clear()

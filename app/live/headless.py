@@ -48,12 +48,13 @@ class _Printer:
         case.scale_problem = live.status.scale_problem
         self._engine.finish(self._ids)
         changes = self._alarms.update(case, live.status.recorder_fault)
+        standing = {(each.id, each.time_s) for each in self._alarms.active}
         for change in changes:
             # Of a resumed case's past, only the alarms that still stand are news.
             is_new = change.time_s > live.resumed_s or not live.resumed_s
             if is_new:
                 live.note_alarm(change)
-            if is_new or change in self._alarms.active:
+            if is_new or (change.id, change.time_s) in standing:
                 what = f"{change.priority.label} alarm" if change.active else "Alarm ended"
                 tell(printable(f"{change.time_s:.0f} s: {what}: {change.text}"))
         if case.seconds > self._printed_s:

@@ -122,6 +122,7 @@ class SummaryPanel(CaseFigures):
         self.episodes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.episodes.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.episodes.header().setSectionResizeMode(3, QHeaderView.ResizeMode.Stretch)
+        self.episodes.header().setStretchLastSection(False)
         self.episodes.header().setResizeContentsPrecision(50)
         self.episodes.itemClicked.connect(self._jump)
         self.episodes.itemActivated.connect(self._jump)
