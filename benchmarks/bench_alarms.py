@@ -13,7 +13,7 @@ import numpy as np
 from harness import Row, best_times
 from scipy.signal import resample_poly
 
-from depthscope.processing.alarms import AWARENESS, Alarms, Change, Limits, Priority
+from depthscope.processing.alarms import AWARENESS, PRIORITIES, Alarms, Change, Limits, Priority
 from depthscope.processing.arrays import runs
 from depthscope.processing.case import Case
 from depthscope.processing.engine import Engine
@@ -110,7 +110,7 @@ def operation_rows(cases: Sequence[Case], limits: Limits) -> Iterator[Row]:
     delays_s = []
     for case in cases:
         bis = case.numeric("bis", np.arange(case.seconds + 1.0))
-        standing = defaultdict(lambda size=len(bis): np.zeros(size, bool))
+        standing = {name: np.zeros(len(bis), bool) for name in PRIORITIES}
         for change in Alarms(limits).update(case):
             at = int(change.time_s)
             standing[change.id][at:] = change.active

@@ -37,7 +37,8 @@ SUPPRESSED_PERCENT = 5
 _LEAST_CLEAN_S, _BEFORE_STEP_EPOCHS = 5, 5
 #: The present is the median of this many epochs, none of them older than this.
 _RECENT_EPOCHS, _RECENT_S = 4, 70
-_DISTURBED = (Artefact.SPOILT | Artefact.MOVEMENT | Artefact.MUSCLE).value
+#: Muscle is let in: it often comes as alpha goes, and can only add power.
+_DISTURBED = (Artefact.SPOILT | Artefact.MOVEMENT).value
 _BANDS_HZ = np.array([BELOW_HZ, ALPHA_HZ, ABOVE_HZ])
 
 

@@ -23,7 +23,9 @@ class TrendArrow(QWidget):
         self._doubtful, self._role = False, "warning"
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_direction(self, direction: int | None, *, doubtful: bool, role: str = "warning") -> None:
+    def show_direction(
+        self, direction: int | None, *, doubtful: bool, role: str = "warning"
+    ) -> None:
         if (direction, doubtful, role) != (self.direction, self._doubtful, self._role):
             self.direction, self._doubtful, self._role = direction, doubtful, role
             words = "Doubtful" if doubtful else DIRECTIONS[direction]

@@ -54,7 +54,8 @@ def test_the_readout_gives_the_doubt_and_no_calm_state(qtbot, doubt, span, held)
 
 def test_a_long_reason_for_a_blank_fits_the_smallest_readout(qtbot):
     reason = "Bandwidth too narrow: ends at 18 Hz"
-    note = shown(qtbot, Readout, case_of((50, 5)), (200, 160), halted=reason).note
+    readout = shown(qtbot, Readout, case_of((50, 5)), (200, 160), halted=reason)
+    note = readout.note
     text, font = note.fitted()
     box = QFontMetrics(font).size(0, text)
     assert text.split() == reason.split()
@@ -101,7 +102,7 @@ def test_the_summary_takes_doubt_out_of_the_target_range(qtbot):
     panel = SummaryPanel()
     qtbot.addWidget(panel)
     panel.show()
-    panel.set_case(case_of((50, 100), (50, 300, WAKING)))
+    panel.show_case(case_of((50, 100), (50, 300, WAKING)))
     qtbot.waitUntil(lambda: panel.summary is not None)
     assert panel.rows["In range 40-60"][1].text() == "25 %"
     assert panel.rows["Could be awake"][1].text() == "75 %"
