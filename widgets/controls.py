@@ -131,7 +131,8 @@ class FittedText(QWidget):
 
         words = self.text.split(" ") if self._wraps else []
         halves = ([" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words)))
-        lines = max([[self.text], *halves], key=size)
+        evenest_first = sorted(halves, key=lambda pair: max(map(len, pair)))
+        lines = max([[self.text], *evenest_first], key=size)
         font.setPixelSize(max(int(size(lines)), 6))
         return "\n".join(lines), font
 

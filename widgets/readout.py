@@ -57,8 +57,10 @@ class Readout(Panel):
         self._bis_name = FittedText("Signal doubtful", Align.AlignLeft, fill=0.7)
         self.quality = FittedText("Signal doubtful", Align.AlignRight, fill=0.7)
 
-        for small in (self.note, self.reason, self.detail, self.cue, self._bis_name, self.quality):
+        for small in (self.note, self.detail, self._bis_name, self.quality):
             small.setMinimumHeight(16)
+        for smaller in (self.reason, self.cue, self.bis, self.bars):
+            smaller.setMinimumHeight(13)
 
         top, foot = QHBoxLayout(), QHBoxLayout()
         top.setSpacing(0)

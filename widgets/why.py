@@ -32,7 +32,7 @@ class SignedBars(QWidget):
         self.points: dict[str, float] = {}
         self.message = ""
         self._dim = False
-        self.setMinimumSize(260, 100)
+        self.setMinimumSize(260, 90)
 
     def show_points(self, points: dict[str, float], message: str = "", *, dim: bool) -> None:
         self.points, self.message, self._dim = points, message, dim
