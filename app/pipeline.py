@@ -71,7 +71,12 @@ class Pipeline(BasePipeline):
     """
 
     def __init__(self, source: Source, model: CaseModel, weights: Sequence[Weights] = ()) -> None:
-        case = Case(source.rate_hz, scale_problem=source.scale_problem)
+        case = Case(
+            source.rate_hz,
+            scale_problem=source.scale_problem,
+            low_pass_hz=source.low_pass_hz,
+            high_pass_hz=source.high_pass_hz,
+        )
         analysis = Analysis(case, weights)
 
         def receive() -> bool:

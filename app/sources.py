@@ -24,6 +24,12 @@ class Source(Protocol):
     def scale_problem(self) -> str | None: ...
 
     @property
+    def low_pass_hz(self) -> float | None: ...
+
+    @property
+    def high_pass_hz(self) -> float | None: ...
+
+    @property
     def speed(self) -> float:
         """Seconds of signal for each second."""
 
@@ -55,6 +61,7 @@ class Replay:
         self.kind = "Simulated" if recording.simulated else "Replay"
         self.rate_hz = recording.rate_hz
         self.scale_problem = recording.scale_problem
+        self.low_pass_hz, self.high_pass_hz = recording.low_pass_hz, recording.high_pass_hz
         self._clock = clock
         self._lock = threading.Lock()
         self._position_s, self._time = at_s, clock()

@@ -115,6 +115,12 @@ class Recording:
         )
 
     @property
+    def filters_in_words(self) -> str:
+        """Such as "high-pass 0.5 Hz, low-pass 30 Hz"."""
+        corners = {"high-pass": self.high_pass_hz, "low-pass": self.low_pass_hz}
+        return ", ".join(f"{name} {hz:g} Hz" for name, hz in corners.items() if hz) or "none stated"
+
+    @property
     def gaps(self) -> list[tuple[float, float]]:
         """Start and end, in seconds, of each stretch without samples."""
         return [(a, b) for a, b in (runs(np.isnan(self.eeg)) / self.rate_hz).tolist()]

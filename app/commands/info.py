@@ -35,6 +35,8 @@ def _facts(recording: Recording) -> dict[str, Any]:
         "start": recording.start.isoformat() if recording.start else None,
         "channels": list(recording.channels),
         "channel": recording.channel,
+        "high_pass_hz": recording.high_pass_hz,
+        "low_pass_hz": recording.low_pass_hz,
         "gaps": recording.gaps,
         "events": [
             {"time_s": event.time_s, "text": event.text, "duration_s": event.duration_s}
@@ -48,7 +50,8 @@ def _facts(recording: Recording) -> dict[str, Any]:
     }
 
 
-def _lines(facts: dict[str, Any]) -> Iterator[str]:
+def _lines(recording: Recording) -> Iterator[str]:
+    facts = _facts(recording)
     minutes, seconds = divmod(round(facts["duration_s"]), 60)
     gaps = [f"{start_s:.3f} to {end_s:.3f} s" for start_s, end_s in facts["gaps"]]
     events = [
@@ -65,6 +68,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         "Rate": [f"{facts['rate_hz']:.9g} Hz"],
         "Channels": [", ".join(facts["channels"]) or "none"],
         "Analysed": [facts["channel"] or "none"],
+        "Filters": [recording.filters_in_words],
         "Numerics": [
             f"{name.upper()}: {each['valid']:,} valid of {each['readings']:,} readings"
             for name, each in facts["numerics"].items()
@@ -82,8 +86,9 @@ def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.formats import read
     from depthscope.processing.safe_text import printable
 
-    facts = _facts(read(arguments.file, **common.read_options(arguments)))
-    print(
-        json.dumps(facts, indent=2) if arguments.json else "\n".join(map(printable, _lines(facts)))
-    )
+    recording = read(arguments.file, **common.read_options(arguments))
+    if arguments.json:
+        print(json.dumps(_facts(recording), indent=2))
+    else:
+        print("\n".join(map(printable, _lines(recording))))
     return 0

@@ -21,6 +21,8 @@ class LiveSource:
     """Made once the monitor has told its rate. Pipelines may come and go; the case runs on."""
 
     bursty, speed, paused = True, 1.0, False
+    #: No device is known to apply its filter settings to the EEG that it sends.
+    low_pass_hz = high_pass_hz = None
 
     def __init__(self, live: LiveCase, name: str, rate_hz: float) -> None:
         self.live, self.name, self.rate_hz = live, name, rate_hz

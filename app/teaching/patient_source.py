@@ -24,7 +24,7 @@ class PatientSource:
     """Delivers `HISTORY_S` at once, and then follows the clock. Only `read` touches the patient."""
 
     bursty = False
-    scale_problem = None
+    scale_problem = low_pass_hz = high_pass_hz = None
 
     def __init__(
         self,

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.errors import InputError, OptionNeededError
-from depthscope.processing.formats import amplitude, channels, registry
+from depthscope.processing.formats import amplitude, channels, prefilter, registry
 from depthscope.processing.formats.reference import line_up
 from depthscope.processing.formats.search import find_recordings
 from depthscope.processing.formats.source import (
@@ -153,6 +153,9 @@ def _load(
         eeg = eeg[:length] - leads[1][:length]
     if np.isnan(eeg).all():
         raise InputError(f"{path.name} holds no samples in channel {name}.")
+    filters = prefilter.narrowest(
+        prefilter.credible(channel.filters, channel.name, rate_hz, notices) for channel in chosen
+    )
     return Recording(
         eeg,
         rate_hz,
@@ -166,4 +169,6 @@ def _load(
         start=source.origin.start,
         simulated=source.simulated,
         scale_problem=problems[0] or problems[-1],
+        low_pass_hz=filters.low_pass_hz,
+        high_pass_hz=filters.high_pass_hz,
     )

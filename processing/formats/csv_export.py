@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
-from depthscope.processing.formats import table
+from depthscope.processing.formats import prefilter, table
 from depthscope.processing.formats.source import Origin, Request, Source
 from depthscope.processing.recording import MIN_RATE_HZ, Event, Numeric
 from depthscope.processing.safe_text import unguard_cell
@@ -21,7 +22,16 @@ def open_source(request: Request) -> Source:
     if request.rate_hz is None and not request.score_only:
         with suppress(ValueError, KeyError):
             _refine(request, source)
+    with suppress(ValueError, IndexError):
+        _add_filters(request, source)
     return source
+
+
+def _add_filters(request: Request, source: Source) -> None:
+    first = pd.read_csv(request.path, nrows=1, dtype=str, keep_default_na=False).iloc[0]
+    for place, channel in enumerate(source.channels):
+        if text := first.get(f"filters_{place + 1}", first.get("filters")):
+            source.channels[place] = replace(channel, filters=prefilter.parse(str(text)))
 
 
 def _refine(request: Request, source: Source) -> None:

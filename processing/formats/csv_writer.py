@@ -49,6 +49,11 @@ def _sparse_columns(content: Content) -> dict[str, dict[int, str]]:
     start = recording.start.isoformat() if recording.start else ""
     marks = {"simulated": "yes" if recording.simulated else "", "start": start}
     marks |= {"source": recording.name, "patient": content.patient}
+    filters = [each.filters.text for each in content.tracks if each.rate_hz == recording.rate_hz]
+    if len(set(filters)) == 1:
+        marks["filters"] = filters[0]
+    else:
+        marks |= {f"filters_{number}": text for number, text in enumerate(filters, 1)}
     return columns | {name: {0: _text(text)} for name, text in marks.items() if text}
 
 

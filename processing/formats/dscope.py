@@ -21,6 +21,7 @@ from depthscope.processing.arrays import Floats
 from depthscope.processing.dscope_file import Row
 from depthscope.processing.errors import InputError
 from depthscope.processing.formats import registry
+from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import (
     MAX_EVENTS,
     Channel,
@@ -185,9 +186,9 @@ def open_source(request: Request) -> Source:
     for number, each in enumerate(facts["channels"] if has_samples else []):
         load = partial(_load, path, number, each.get("samples", facts["samples"]), source.notices)
         uv_per_unit = 1.0 if each["uv"] and calibrated else None
-        source.channels.append(
-            Channel(dscope_file.storable(each["name"]), load, float(each["rate_hz"]), uv_per_unit)
-        )
+        name, rate_hz = dscope_file.storable(each["name"]), float(each["rate_hz"])
+        filters = Filters.of(each.get("high_pass_hz"), each.get("low_pass_hz"))
+        source.channels.append(Channel(name, load, rate_hz, uv_per_unit, filters=filters))
     source.duration_s = facts["samples"] / facts["rate_hz"]
     source.analysed = str(facts.get("channel", ""))
     source.simulated = bool(facts.get("simulated"))

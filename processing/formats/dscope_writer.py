@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 
 from depthscope.processing import dscope_file, dscope_rows
@@ -41,6 +42,7 @@ def write(content: Content, path: Path, suffix: str) -> list[str]:
                         "rate_hz": track.rate_hz,
                         "uv": is_uv,
                         "samples": len(samples),
+                        **{name: hz for name, hz in asdict(track.filters).items() if hz},
                     }
                 )
             dscope_file.put_facts(database, {"channels": channels})

@@ -12,7 +12,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import edf_numerics
+from depthscope.processing.formats import edf_numerics, prefilter
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.edf_annotations import read_annotations, record_starts
 from depthscope.processing.formats.edf_header import GAP_TEXT, Header, Signal, read_header
@@ -156,7 +156,10 @@ def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
             source.numerics[name] = _numeric(records, signal, name, bool(score), source.notices)
         else:
             load = partial(records.samples, index, [] if signal.tags else skips, source.notices)
-            source.channels.append(Channel(signal.label, load, rate_hz, uv_per_unit))
+            filters = prefilter.parse(signal.prefiltering)
+            source.channels.append(
+                Channel(signal.label, load, rate_hz, uv_per_unit, filters=filters)
+            )
     source.numerics = exact or source.numerics
     source.channels.sort(
         key=lambda channel: not MIN_RATE_HZ <= (channel.rate_hz or 0) <= MAX_RATE_HZ

@@ -42,6 +42,7 @@ class Signal:
     count: int
     offset: int
     tags: dict[str, str]
+    prefiltering: str = ""
 
     @property
     def is_annotations(self) -> bool:
@@ -140,7 +141,8 @@ def read_header(path: Path, notices: list[str]) -> Header:
         first, *words = _text(cells[1]).split() or [""]
         tags = dict(word.partition("=")[::2] for word in words) if first == TAG else {}
         label, unit = _text(cells[0]) or f"Signal {i + 1}", _text(cells[2])
-        signals.append(Signal(label, unit, (low, high), (least, most), int(count), offset, tags))
+        limits = (low, high), (least, most)
+        signals.append(Signal(label, unit, *limits, int(count), offset, tags, _text(cells[7])))
         offset += int(count) * width
 
     if all(signal.is_annotations or not signal.count for signal in signals):

@@ -38,11 +38,19 @@ class _Spool:
     def lowest(self) -> int:
         return -(1 << 8 * self.width - 1)
 
-    def add(self, label: str, tags: str, unit: str, scale: _Scale, levels: NDArray[Any]) -> None:
+    def add(
+        self,
+        label: str,
+        tags: str,
+        unit: str,
+        scale: _Scale,
+        levels: NDArray[Any],
+        prefiltering: str = "",
+    ) -> None:
         """`levels` count from the digital minimum, and fill all the records."""
         count = len(levels) // self.records
         limits = (_short(scale.low), _short(scale.high), self.lowest, self.lowest + scale.steps)
-        self.fields.append((label, f"{TAG} {tags}", unit, *limits, "", count, ""))
+        self.fields.append((label, f"{TAG} {tags}", unit, *limits, prefiltering, count, ""))
         self.places.append((self.file.tell(), count * self.width))
         counts = (levels + self.lowest).astype("<i4")
         self.file.write(counts.view(np.uint8).reshape(-1, 4)[:, : self.width].tobytes())
@@ -129,7 +137,7 @@ def _add_track(spool: _Spool, track: Track, record_s: float, notices: list[str])
         notices.append(f'Channel {track.name} is labelled "{label}", in 16 plain characters.')
     scale = _fit_scale(values, steps)
     tags = f"signal hz={float(track.rate_hz)!r} pad={max(0, len(values) - len(samples))}"
-    spool.add(label, tags, unit, scale, scale.levels(values))
+    spool.add(label, tags, unit, scale, scale.levels(values), track.filters.text)
     errors = scale.errors(values)
     if (np.abs(errors) > _MAX_ERROR_UV).any():
         fine = _fit_scale(errors, steps)

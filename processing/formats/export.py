@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -17,6 +17,7 @@ from depthscope.processing import dscope_file
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
 from depthscope.processing.formats import amplitude, edf_header, registry
+from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import Channel, Request
 from depthscope.processing.output import refuse_overwriting, replacing
 from depthscope.processing.recording import Event, Recording
@@ -36,6 +37,7 @@ class Track:
     name: str
     rate_hz: float
     load: Callable[[], tuple[Floats, bool]]
+    filters: Filters = field(default_factory=Filters)
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def export(
         dscope_file.refuse_replacing(path)
     if recording.scale_problem:
         raise InputError(f"{path.name} is not written. {recording.scale_problem}")
-    tracks = [Track(recording.channel, recording.rate_hz, lambda: (recording.eeg, True))]
+    filters = Filters.of(recording.high_pass_hz, recording.low_pass_hz)
+    tracks = [Track(recording.channel, recording.rate_hz, lambda: (recording.eeg, True), filters)]
     if not recording.channels:
         tracks = []
     elif all_channels and recording.path and len(recording.channels) > 1:
@@ -106,7 +109,9 @@ def _all_tracks(
     for name, channel in channels.items():
         own_hz = channel.rate_hz if channel.rate_hz != stated_hz else None
         rate_hz = own_hz or recording.rate_hz
-        other = Track(name, rate_hz, partial(_load, path, channel, rate_hz, given_uv))
+        other = Track(
+            name, rate_hz, partial(_load, path, channel, rate_hz, given_uv), channel.filters
+        )
         tracks.append(analysed if name == recording.channel else other)
     return tracks
 

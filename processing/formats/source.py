@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
+from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.recording import Event, Numeric
 
 MAX_SAMPLES = 100_000_000
@@ -42,7 +43,7 @@ class Channel:
 
     `load` gives a 1-D array, which the caller may change, with NaN in gaps. `uv_per_unit` and
     `rate_hz` are None where the file does not tell them. `fault` is a sentence on why the
-    channel is a poor choice.
+    channel is a poor choice. `filters` are as the file states them.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Channel:
     rate_hz: float | None = None
     uv_per_unit: float | None = None
     fault: str | None = None
+    filters: Filters = field(default_factory=Filters)
 
 
 @dataclass(frozen=True)

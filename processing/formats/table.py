@@ -11,7 +11,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints, runs
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import cells, table_rows, timing
+from depthscope.processing.formats import cells, prefilter, table_rows, timing
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.source import (
     MAX_EVENTS,
@@ -75,13 +75,14 @@ def open_source(request: Request) -> Source:
     if of_samples:
         grid = _grid(layout, roles, body, rows, times_s, request, notices)
         stated_uv = next(filter(None, map(unit_factor, _STATED_UNIT.findall(layout.titles))), None)
+        filters = prefilter.in_titles(layout.lines_without_headings)
         for column in roles.channels:
             load = partial(_load, layout, column, body, rows, grid, notices)
             name = column.heading.name or f"Column {column.index + 1}"
             if len(roles.channels) == 1 and not column.heading.name:
                 name = "EEG"
             uv_per_unit = column.heading.uv_per_unit or stated_uv
-            source.channels.append(Channel(name, load, grid.rate_hz, uv_per_unit))
+            source.channels.append(Channel(name, load, grid.rate_hz, uv_per_unit, filters=filters))
         if rate_hz := request.rate_hz or grid.rate_hz:
             times_s = grid.times_s(np.arange(len(rows)), rate_hz)
     if times_s is not None:

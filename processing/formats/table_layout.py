@@ -49,6 +49,14 @@ class Layout:
     columns: list[Column]
     titles: str
 
+    @property
+    def lines_without_headings(self) -> list[str]:
+        """The lines of `titles` that speak of the whole table, and not of its columns."""
+        names = [column.heading.name for column in self.columns if column.heading.name]
+        lines = self.titles.split("\n")
+        naming = [i for i, line in enumerate(lines) if names and all(n in line for n in names)]
+        return [line for i, line in enumerate(lines) if i not in naming[-1:]]
+
 
 def split(line: str, separator: str) -> list[str]:
     if separator == SPACES:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from depthscope.processing.errors import InputError
 from depthscope.processing.formats import timing
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.headings import Heading
+from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import Channel, Request, Source, check_size, numeric
 from depthscope.processing.recording import Numeric
 
@@ -83,13 +84,22 @@ def interpret(variables: list[Variable], texts: dict[str, list[str]], request: R
     check_size(request.path, channels=sum(v.count for v in signals))
 
     rate_hz = request.rate_hz or stated_hz
+    filters = Filters.of(_corner_hz(variables, "high"), _corner_hz(variables, "low"))
     for variable in signals:
-        source.channels += _channels(variable, texts, clocks, stated_hz, request, source)
+        found = _channels(variable, texts, clocks, stated_hz, request, source)
+        source.channels += [replace(channel, filters=filters) for channel in found]
     if source.channels:
         rate_hz = request.rate_hz or source.channels[0].rate_hz
     for variable in scores:
         _add_score(variable, clocks, longest, rate_hz, source)
     return source
+
+
+def _corner_hz(variables: list[Variable], side: str) -> float | None:
+    """The number in a variable such as `lowpass` or `high_pass_hz`."""
+    name = re.compile(rf"{side} ?pass( ?(freq\w*|cut ?off))?( ?hz)?")
+    found = [v for v in variables if v.length == 1 and name.fullmatch(v.heading.words)]
+    return float(found[0].row(0)[0]) if found else None
 
 
 def _ntuh(variables: list[Variable], request: Request) -> Source | None:
