@@ -1,4 +1,4 @@
-"""The frequency bands of the Hilbert-Huang view."""
+"""The frequency bands of the Hilbert-Huang view, and those of clinical EEG."""
 
 from dataclasses import dataclass
 
@@ -21,6 +21,11 @@ BANDS = (
     Band("theta", "θ", 4.0, 8.0),
     Band("alpha", "α", 8.0, 16.0),
     Band("beta", "β", 16.0, 32.0),
+)
+CLINICAL_BANDS = (
+    *BANDS[:2],
+    Band("alpha", "α", 8.0, 13.0),
+    Band("beta", "β", 13.0, 30.0),
 )
 NOISE = "noise"
 """The name of every frequency outside the bands."""

@@ -49,6 +49,13 @@ def multitaper(windows: Floats, rate_hz: float, half_bandwidth: float = 2.0) -> 
     return np.mean([_density(windows, taper, rate_hz, samples) for taper in tapers], axis=0)
 
 
+def band_power(frequency_hz: Floats, power: Floats, low_hz: float, high_hz: float) -> Floats:
+    """The density's integral in µV². Neighbouring bands share the bin on their common edge."""
+    width = frequency_hz[1] - frequency_hz[0]
+    starts, ends = (np.clip(frequency_hz + side * width / 2, low_hz, high_hz) for side in (-1, 1))
+    return (power * (ends - starts)).sum(axis=-1)
+
+
 def spectral_edge(
     frequency_hz: Floats,
     power: Floats,

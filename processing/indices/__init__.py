@@ -12,7 +12,9 @@ from depthscope.processing.indices import (
     shih,
     signal_quality,
     spectral_edge,
+    spectral_measures,
     suppression,
+    suppression_time,
 )
 from depthscope.processing.indices.base import Index
 
@@ -24,6 +26,10 @@ INDICES: dict[str, Index] = {
         suppression.SUPPRESSION_RATIO,
         spectral_edge.SEF95,
         signal_quality.MUSCLE,
+        *spectral_measures.BAND_POWERS,
+        spectral_measures.ALPHA_PEAK,
+        spectral_measures.MEDIAN_FREQUENCY,
+        suppression_time.SUPPRESSION_TIME,
         shih.SAMPEN,
         shih.ALPHA_BETA_RATIO,
         *liu.ALL,

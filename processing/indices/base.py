@@ -77,6 +77,8 @@ class Index:
     least_hz: float = 0.0
     # Why it is blank at a time that has enough clean signal, where it can tell; or "".
     why_blank: Callable[[Case, int], str] | None = None
+    # The lowest frequency that it takes in, where a stated high-pass filter may lie above that.
+    needs_from_hz: float = 0.0
     # The published system that it belongs to, for menus.
     family: str = ""
     # A value depends on earlier values, so times must be asked for in order, each once.
