@@ -132,7 +132,7 @@ def fit_grid(
 
     check_size(request.path, samples=len(times_s) + fit.lost.sum())
     after = fit.after
-    if coarse:
+    if coarse or np.mean(np.diff(rows)) > 1.5:
         # A gap that ends inside a second makes that second short too: it is one gap, not two.
         after = after - (np.diff(after, prepend=-2) == 1)
     advance = np.ones(len(times_s), np.int64)

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -142,6 +142,8 @@ def test_refusals(write):
         read(write("time,BIS\n5,-1\n10,-1\n"))
 
 
+@example(rate_hz=200, decimals=2, gap=(200, 51))
+@example(rate_hz=250, decimals=2, gap=(3109, 5879))
 @given(
     rate_hz=st.sampled_from([100, 125, 128, 200, 250, 256, 400, 500, 512, 1000]),
     decimals=st.sampled_from([2, 3, 4, 9]),
