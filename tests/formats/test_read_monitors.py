@@ -218,20 +218,27 @@ def test_every_real_file_opens_or_gets_its_reason(shared):
         "annotations_only.edf": "no signals",
         "zero_records.edf": "no samples",
         "bis-ascii.txt": "no valid BIS",
-        "intellivue.raw": "unknown kind",
-        "deep.npy": "sampling rate",
-        "induction.npy": "sampling rate",
+        "excerpt.edf": "sampled at 63",
+        "cohort-patients.csv": "sampling rate",
+        "*_labels.csv": "holds no EEG",
+        "*.raw": "unknown kind",
+        "*.npy": "sampling rate",
     }
     data = shared
     paths = find_recordings(data)
     assert len(paths) > 40
     for path in paths:
-        if path.name in reasons:
-            with pytest.raises(InputError, match=reasons[path.name]):
+        if reason := next((why for name, why in reasons.items() if path.match(name)), None):
+            with pytest.raises(InputError, match=reason):
                 read(path)
-        elif path.parent.name != "edf":
-            assert read(path).has_eeg == (path.suffix != ".spa")
-    for path in [*data.iterdir(), *data.glob("edf/*"), *data.glob("*/*.json")]:
+        elif path.parent.name not in ("edf", "inputs"):
+            assert read(path).has_eeg == (path.suffix != ".spa" and path.parent.name != "cohort")
+    for path in [
+        *data.iterdir(),
+        *data.glob("edf/*"),
+        *data.glob("inputs/*"),
+        *data.glob("*/*.json"),
+    ]:
         try:
             assert read(path).duration_s > 0
         except InputError as error:
