@@ -60,19 +60,19 @@ def test_powers_and_median_are_those_of_welch(rate_hz):
         assert_as_welch(case, eeg, rate_hz, end_s)
 
 
-@pytest.mark.parametrize(
-    ("name", "end_s"), [("emergence/sevoflurane01.tsv", 300), ("awake/person01_rest.edf", 100)]
-)
-def test_real_eeg_gives_what_welch_does(shared, name, end_s):
+@pytest.mark.parametrize("name", ["emergence/sevoflurane03.tsv", "awake/person01_rest.edf"])
+def test_real_eeg_gives_what_welch_does(shared, name):
     real = read(shared / name)
-    eeg = real.eeg[: round(end_s * real.rate_hz)]
+    eeg = real.eeg[: round(170 * real.rate_hz)]
     case = computed(eeg, real.rate_hz)
+    clean = case.gate.clean
+    end_s = clean[32:][clean[32:] - clean[:-32] == 32][-1] + 1
     without_drift = signal.lfilter(*signal.butter(1, 0.16, "high", fs=real.rate_hz), eeg)
     assert_as_welch(case, without_drift, real.rate_hz, end_s)
     hz, density = welch(eeg, real.rate_hz, end_s, 30)
     inside = (hz >= 7) & (hz <= 14)
     highest_hz = hz[inside][density[inside].argmax()]
-    assert case.column("alpha_peak_hz")[-1] == pytest.approx(highest_hz, abs=0.5)
+    assert case.column("alpha_peak_hz")[end_s - 1] == pytest.approx(highest_hz, abs=0.5)
 
 
 @pytest.mark.parametrize("rate_hz", RATES_HZ)
