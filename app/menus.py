@@ -293,6 +293,7 @@ class Menus(QObject):
             lines = [
                 str(recording.path or recording.name),
                 f"Channel {recording.channel}, {recording.rate_hz:g} Hz",
+                f"Filters: {recording.filters_in_words}",
                 f"Length {clock(recording.duration_s)}",
                 "",
                 *(f"• {in_window_terms(each)}" for each in self._window.all_notices),
