@@ -165,7 +165,8 @@ def batch(arguments: argparse.Namespace, name: str, folder: Path | None) -> Batc
     from depthscope.processing.batch.store import Store
     from depthscope.processing.folders import data_folder
 
-    cohort = digest([place.absolute() for place in arguments.places])[:16]
+    places = [*arguments.places, *getattr(arguments, "awake", ())]
+    cohort = digest([place.absolute() for place in places])[:16]
     stored = (
         folder / RESUME_FOLDER / name if folder else data_folder() / "resume" / f"{name}-{cohort}"
     )
@@ -183,10 +184,22 @@ def batch(arguments: argparse.Namespace, name: str, folder: Path | None) -> Batc
     )
 
 
-def add_cohort_argument(parser: argparse.ArgumentParser) -> None:
+def add_awake_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--awake",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE|DIR",
+        help="recordings without a score, of people who were awake throughout; may be repeated. "
+        "A sub-folder is one person, and so are anna_rest.edf and anna_task.edf",
+    )
+
+
+def add_cohort_argument(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument(
         "places",
-        nargs="+",
+        nargs="+" if required else "*",
         type=Path,
         metavar="FILE|DIR",
         help="recordings with BIS or a --reference, or folders to search for them",

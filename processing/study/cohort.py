@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.formats import find_recordings, read
 from depthscope.processing.models.weights import TrainingCase
 from depthscope.processing.recording import Recording
@@ -36,6 +36,8 @@ class Member:
     found_in_folder: bool = False
     #: Why no table of scores could be matched to it.
     problem: str = ""
+    #: The option "channel" may have been meant for other files, so the reader may choose instead.
+    may_lack_channel: bool = False
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -50,7 +52,16 @@ class Member:
     def read(self) -> Recording:
         if self.problem:
             raise InputError(self.problem)
-        return read(self.path, **self.options)
+        try:
+            return read(self.path, **self.options)
+        except OptionNeededError as error:
+            if not (self.may_lack_channel and error.option == "channel"):
+                raise
+        recording = read(self.path, **{**self.options, "channel": None})
+        recording.notices.append(
+            f'It has no channel "{self.options["channel"]}", so {recording.channel} is analysed.'
+        )
+        return recording
 
     def read_scored(self) -> Recording:
         """The recording, if it is in microvolts and has a valid score."""
