@@ -78,7 +78,14 @@ WEIGHTS = {
 "fitted_on": [{"name":"a","duration_s":2,"eeg_digest":"ed708d22865ffe01","score_digest":""}],
 "model": {"centre":[4,6,0],"spread":[2,1,1],"score_centre":50,"score_spread":10,"kind":"layers",
           "layers":[{"weights":[[1],[0],[0]],"bias":[0.5]}]}
-}"""
+}""",
+    2: """{
+"format": "depthscope-weights", "version": 2, "index": "ewt_linear",
+"source": "Théâtre 2", "simulated": true,
+"fitted_on": [{"name":"a","duration_s":2,"eeg_digest":"ed708d22865ffe01","score_digest":""}],
+"model": {"centre":[4,6,0],"spread":[2,1,1],"score_centre":50,"score_spread":10,"kind":"layers",
+          "layers":[{"weights":[[1],[0],[0]],"bias":[0.5]}]}
+}""",
 }
 
 SETTINGS = {

@@ -19,7 +19,7 @@ from depthscope.processing.output import replacing
 from depthscope.processing.recording import Recording
 
 FORMAT = "depthscope-weights"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 50_000_000
 _SCORE_CHANGES = 60
 #: Far beyond any fitted number, and small enough that no model overflows.
