@@ -82,7 +82,10 @@ WEIGHTS = {
     2: """{
 "format": "depthscope-weights", "version": 2, "index": "ewt_linear",
 "source": "Théâtre 2", "simulated": true,
-"fitted_on": [{"name":"a","duration_s":2,"eeg_digest":"ed708d22865ffe01","score_digest":""}],
+"fitted_on": [{"name":"a","duration_s":2,"eeg_digest":"ed708d22865ffe01","score_digest":"",
+               "landmarks":""},
+              {"name":"b","duration_s":44,"eeg_digest":"0123456789abcdef","score_digest":"",
+               "landmarks":"lv83zf+mvP8I/2Gr7/8r/5Oj/xb/TNu+"}],
 "model": {"centre":[4,6,0],"spread":[2,1,1],"score_centre":50,"score_spread":10,"kind":"layers",
           "layers":[{"weights":[[1],[0],[0]],"bias":[0.5]}]}
 }""",
@@ -156,6 +159,16 @@ def test_weights_open_whole_and_mean_the_same(tmp_path, version):
     columns = analyze(Recording(eeg, 125.0), "ewt_linear,ewt_entropy", weights=loaded)
     expected = 55 + 5 * (columns["ewt_entropy"][-6:].mean() - 4)
     assert columns["ewt_linear"][-1] == pytest.approx(expected)
+
+
+def test_stored_landmarks_mean_the_same(tmp_path):
+    intervals = [150, 310, 205, 421, 188, 263, 352, 171, 239, 298, 402, 163, 277, 331, 219, 190]
+    times_s = np.arange(50 * 128) / 128
+    bursts = np.exp(-(((times_s[:, None] - 3 - np.cumsum(intervals) / 100) / 0.15) ** 2))
+    excerpt = Recording(20 * bursts.sum(axis=1) * np.sin(2 * np.pi * 12 * times_s), 128.0)
+    for version, seen in ((1, False), (2, True)):
+        loaded = weights.load(write(tmp_path / "w.json", WEIGHTS[version]))
+        assert loaded.has_seen(weights.TrainingCase.of(excerpt)) == seen
 
 
 @pytest.mark.parametrize("version", SETTINGS)

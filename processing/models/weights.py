@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
-from functools import cache
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,13 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
+from depthscope.processing.models import landmarks
 from depthscope.processing.output import replacing
 from depthscope.processing.recording import Recording
 
 FORMAT = "depthscope-weights"
 VERSION = 2
-MAX_BYTES = 50_000_000
+MAX_BYTES = 200_000_000
 _SCORE_CHANGES = 60
 #: Far beyond any fitted number, and small enough that no model overflows.
 _LARGEST = 1e30
@@ -35,15 +37,17 @@ def _digest(values: Floats) -> str:
 
 @dataclass(frozen=True)
 class TrainingCase:
-    """Enough to know a case again under another name, and nothing of its signal.
+    """Enough to know a case again under another name, and too little to rebuild its signal.
 
     The digest of the score's first changes survives conversion, resampling and a cut-off end.
+    `landmarks` also tell an excerpt, with or without its score. Files of version 1 have none.
     """
 
     name: str
     duration_s: int
     eeg_digest: str
     score_digest: str
+    landmarks: str = field(default="", repr=False)
 
     @classmethod
     def of(cls, recording: Recording) -> TrainingCase:
@@ -55,10 +59,29 @@ class TrainingCase:
             int(recording.duration_s),
             _digest(recording.eeg),
             _digest(changes) if len(changes) == _SCORE_CHANGES else "",
+            landmarks.encode(landmarks.find(recording.eeg, recording.rate_hz)),
         )
 
     def is_same_patient(self, other: TrainingCase) -> bool:
-        return self.eeg_digest == other.eeg_digest or "" != self.score_digest == other.score_digest
+        return next(Register([other]).copies_of(self), None) is not None
+
+
+class Register:
+    """Cases, to be looked up by what they have in common with another."""
+
+    def __init__(self, cases: Sequence[TrainingCase]) -> None:
+        self._by_eeg, self._by_score = defaultdict(list), defaultdict(list)
+        for position, case in enumerate(cases):
+            self._by_eeg[case.eeg_digest].append(position)
+            if case.score_digest:
+                self._by_score[case.score_digest].append(position)
+        self._catalogue = landmarks.Catalogue([case.landmarks for case in cases])
+
+    def copies_of(self, case: TrainingCase) -> Iterator[int]:
+        """The positions, perhaps repeated, of those with its score or with some of its EEG."""
+        yield from self._by_eeg.get(case.eeg_digest, ())
+        yield from self._by_score.get(case.score_digest, ())
+        yield from self._catalogue.overlapping(case.landmarks)
 
 
 @dataclass(frozen=True)
@@ -71,8 +94,12 @@ class Weights:
     source: str = ""
     simulated: bool = False
 
+    @cached_property
+    def _register(self) -> Register:
+        return Register(self.fitted_on)
+
     def has_seen(self, case: TrainingCase) -> bool:
-        return any(case.is_same_patient(seen) for seen in self.fitted_on)
+        return next(self._register.copies_of(case), None) is not None
 
     def save(self, path: Path) -> None:
         refuse_replacing_newer(path)
@@ -124,6 +151,17 @@ def refuse_replacing_newer(path: Path) -> None:
         raise InputError(f"{_newer(path.name, fields['version'])}, and does not write over it.")
 
 
+def _training_case(fields: dict[str, Any]) -> TrainingCase:
+    case = TrainingCase(**fields)
+    if not all(isinstance(text, str) for text in (case.eeg_digest, case.score_digest)):
+        raise TypeError("a digest in 'fitted_on' is not text")
+    try:
+        landmarks.decode(case.landmarks)
+    except (TypeError, ValueError):
+        raise ValueError("the landmarks of a case in 'fitted_on' cannot be read") from None
+    return case
+
+
 def _parse(content: bytes, name: str) -> Weights:
     from depthscope.processing.indices import INDICES
 
@@ -140,7 +178,7 @@ def _parse(content: bytes, name: str) -> Weights:
         if index is None or index.fitting is None:
             raise InputError(f"{name} is for '{fields['index']}', which is no fitted index.")
         index.fitting.check(fields["model"])
-        cases = tuple(TrainingCase(**case) for case in fields["fitted_on"])
+        cases = tuple(map(_training_case, fields["fitted_on"]))
         source, simulated = str(fields["source"]), bool(fields["simulated"])
         return Weights(index.id, fields["model"], cases, source, simulated)
     except InputError:

@@ -13,7 +13,7 @@ import numpy as np
 
 from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.formats import find_recordings, read
-from depthscope.processing.models.weights import TrainingCase
+from depthscope.processing.models.weights import Register, TrainingCase
 from depthscope.processing.recording import Recording
 
 _TABLES = frozenset({".csv", ".tsv", ".txt", ".spa", ".xlsx", ".xls", ".ods"})
@@ -159,8 +159,13 @@ def find(
 
 
 def patients(cases: Sequence[TrainingCase]) -> list[int]:
-    """A number from 0 for each case, which copies of one patient share, however they are linked."""
-    earlier = list(range(len(cases)))
+    """A number from 0 for each case, which copies and excerpts of one patient share."""
+    return owners([[case] for case in cases])
+
+
+def owners(groups: Sequence[Sequence[TrainingCase]]) -> list[int]:
+    """A number from 0 for each group of cases, the same for all that copies link, however far."""
+    earlier = list(range(len(groups)))
 
     def first_of(k: int) -> int:
         while earlier[k] != k:
@@ -168,15 +173,20 @@ def patients(cases: Sequence[TrainingCase]) -> list[int]:
             k = earlier[k]
         return k
 
-    # The two links of `TrainingCase.is_same_patient`, looked up and not tried pair by pair.
-    by_eeg: dict[str, int] = {}
-    by_score: dict[str, int] = {}
-    for k, case in enumerate(cases):
-        same_score = by_score.setdefault(case.score_digest, k) if case.score_digest else k
-        linked = {first_of(by_eeg.setdefault(case.eeg_digest, k)), first_of(same_score), k}
-        for other in linked:
-            earlier[other] = min(linked)
-    return np.unique([first_of(k) for k in range(len(cases))], return_inverse=True)[1].tolist()
+    def link(*linked: int) -> None:
+        firsts = set(map(first_of, linked))
+        for other in firsts:
+            earlier[other] = min(firsts)
+
+    # Exact copies are looked up once, however many there are.
+    distinct: dict[TrainingCase, int] = {}
+    for k, group in enumerate(groups):
+        for case in group:
+            link(k, distinct.setdefault(replace(case, name=""), k))
+    register, group_of = Register(list(distinct)), list(distinct.values())
+    for case, k in distinct.items():
+        link(k, *(group_of[position] for position in register.copies_of(case)))
+    return np.unique([first_of(k) for k in range(len(groups))], return_inverse=True)[1].tolist()
 
 
 def positions_by_patient(numbers: Sequence[int]) -> list[list[int]]:
