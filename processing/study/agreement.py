@@ -15,13 +15,18 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.recording import Numeric
-from depthscope.processing.study import statistics
+from depthscope.processing.study import reassurance, statistics
 
 SHIFTS_S = np.arange(61)
 LEADS_S = np.arange(-60, 121)
 # The peak of a weaker correlation, or of one among fewer pairs, says nothing about timing.
 _LEAST_R_FOR_LEAD = 0.3
 _LEAST_PAIRS_FOR_LEAD = 20
+
+#: Most of r is the step from awake to asleep, so readings under this are also scored apart.
+ANAESTHESIA_UNDER = 60
+#: The end of each state's field names, in the order of `statistics.STATES`.
+BANDS = tuple(state.replace("-", "_") for state in statistics.STATES)
 
 Span = tuple[float, float]
 WHOLE: Span = (0.0, math.inf)
@@ -31,7 +36,8 @@ WHOLE: Span = (0.0, math.inf)
 class Agreement:
     """The figures at one shift. Shares are 0-1, and errors are index minus reference.
 
-    Those from `mae` on are NaN, and `states` is None, for an index that is not on the BIS scale.
+    For an index that is not on the BIS scale, `states` is None, and those from `mae` on are NaN but
+    for `r_under_60`. A name that ends in numbers is of the readings in that band of the reference.
     """
 
     readings: int
@@ -52,6 +58,24 @@ class Agreement:
     kappa: float = math.nan
     in_range: float = math.nan
     states: Ints | None = None
+    r_under_60: float = math.nan
+    mae_under_60: float = math.nan
+    #: The score that `compare` was given as a rival, and its error at the same readings.
+    constant: float = math.nan
+    constant_mae_under_60: float = math.nan
+    mae_80_100: float = math.nan
+    mae_60_80: float = math.nan
+    mae_40_60: float = math.nan
+    mae_0_40: float = math.nan
+    bias_80_100: float = math.nan
+    bias_60_80: float = math.nan
+    bias_40_60: float = math.nan
+    bias_0_40: float = math.nan
+    #: Of the seconds in which the reference says awake: those that reassure, and that have a value.
+    reassuring: float = math.nan
+    awake_with_value: float = math.nan
+    #: Of the seconds in which it says anaesthetised, those that do not reassure.
+    needless_doubt: float = math.nan
 
 
 def paired(
@@ -69,8 +93,8 @@ def paired(
     return standing, reference.values[kept].astype(np.float64)
 
 
-def _share(flags: np.ndarray) -> float:
-    return float(flags.mean()) if len(flags) else math.nan
+def _mean(values: np.ndarray) -> float:
+    return float(values.mean()) if len(values) else math.nan
 
 
 def _answers_without_reference(values: Floats, reference: Numeric, span_s: Span) -> float:
@@ -79,7 +103,36 @@ def _answers_without_reference(values: Floats, reference: Numeric, span_s: Span)
     times_s = np.arange(1.0, len(values) + 1)
     start_s, stop_s = max(span_s[0], reference.times_s[0]), min(span_s[1], reference.times_s[-1])
     invalid = np.isnan(reference.at(times_s)) & (times_s >= start_s) & (times_s <= stop_s)
-    return _share(np.isfinite(values[invalid]))
+    return _mean(np.isfinite(values[invalid]))
+
+
+def _reassurance(
+    values: Floats, bounds: Sequence[Floats], reference: Numeric, shift_s: float, span_s: Span
+) -> dict[str, float]:
+    """Counted in seconds, each with the reading that then stood."""
+    times_s = np.arange(1.0, len(values) + 1)
+    standing = Numeric(times_s, reference.at(times_s))
+    x, y = paired(values, standing, shift_s, span_s)
+    calm = reassurance.reassuring(x, [paired(end, standing, shift_s, span_s)[0] for end in bounds])
+    awake = y > reassurance.AWAKE_ABOVE
+    return {
+        "reassuring": _mean(calm[awake]),
+        "awake_with_value": _mean(np.isfinite(x[awake])),
+        "needless_doubt": _mean(~calm[y < reassurance.ANAESTHETISED_UNDER]),
+    }
+
+
+def _errors_by_band(x: Floats, y: Floats, constant: float) -> dict[str, float]:
+    error, under, states = x - y, y < ANAESTHESIA_UNDER, statistics.states(y)
+    figures = {
+        "mae_under_60": _mean(np.abs(error[under])),
+        "constant": constant if under.any() else math.nan,
+        "constant_mae_under_60": _mean(np.abs(constant - y[under])),
+    }
+    for state, band in enumerate(BANDS):
+        figures[f"mae_{band}"] = _mean(np.abs(error[states == state]))
+        figures[f"bias_{band}"] = _mean(error[states == state])
+    return figures
 
 
 def compare(
@@ -90,22 +143,30 @@ def compare(
     on_bis_scale: bool = True,
     bounds: Sequence[Floats] = (),
     span_s: Span = WHOLE,
+    constant: float = math.nan,
 ) -> Agreement:
-    """Score an index. `bounds` are the low and high end of its stated range, for each second."""
+    """Score an index. `bounds` are the low and high end of its stated range, for each second.
+
+    `constant` is a fixed score, whose error under 60 is set beside that of the index.
+    """
     x, y = paired(values, reference, shift_s, span_s)
     covered = np.isfinite(x)
     x, y = x[covered], y[covered]
+    under = y < ANAESTHESIA_UNDER
     figures: dict = {
         "readings": len(covered),
         "pairs": len(x),
-        "coverage": _share(covered),
+        "coverage": _mean(covered),
         "answers_without_reference": _answers_without_reference(values, reference, span_s),
         "r": statistics.pearson(x, y),
         "pk": statistics.prediction_probability(x, y),
         "pk_states": statistics.prediction_probability(x, -statistics.states(y)),
+        "r_under_60": statistics.pearson(x[under], y[under]),
     }
     if not on_bis_scale:
         return Agreement(**figures)
+    figures |= _reassurance(values, bounds, reference, shift_s, span_s)
+    figures |= _errors_by_band(x, y, constant)
     table = statistics.state_table(x, y)
     if len(x) == 0:
         return Agreement(**figures, states=table)
@@ -114,7 +175,7 @@ def compare(
     reach = statistics.LIMIT_SDS * float(error.std(ddof=1)) if len(x) > 1 else math.nan
     if len(bounds):
         low, high = (paired(bound, reference, shift_s, span_s)[0][covered] for bound in bounds)
-        figures["in_range"] = _share((low <= y) & (y <= high))
+        figures["in_range"] = _mean((low <= y) & (y <= high))
     return Agreement(
         **figures,
         mae=float(np.abs(error).mean()),

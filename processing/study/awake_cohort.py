@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.formats.search import natural_order
+from depthscope.processing.models.weights import TrainingCase
 from depthscope.processing.recording import Recording
 from depthscope.processing.study import cohort
 from depthscope.processing.study.cohort import Member, Skipped
@@ -178,6 +179,10 @@ def _usable(recording: Recording) -> Recording:
     if recording.scale_problem:
         raise InputError(f"{name}: {recording.scale_problem}")
     return recording
+
+
+def awake_identity(derivation: str, recording: Recording) -> TrainingCase:
+    return replace(TrainingCase.of(recording), name=f"{recording.name} {derivation}")
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,14 @@ from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.indices.base import Index
 from depthscope.processing.study import agreement, statistics
 from depthscope.processing.study.cohort import patients, positions_by_patient
+from depthscope.processing.study.constant import constants
 from depthscope.processing.study.scoring import ScoredCase
 
 RESAMPLES = 2000
 SEED = 0
 
-#: Each measure's column name, its name in words and its format.
-MEASURES = {
+#: Each measure's column name, its name in words and its format. First those of all readings.
+WHOLE_CASE = {
     "r": ("Pearson r", ".3f"),
     "mae": ("Mean absolute error", ".2f"),
     "rmse": ("Root mean square error", ".2f"),
@@ -38,6 +39,28 @@ MEASURES = {
     "to_waking_s": ("Step response to waking, s", ".1f"),
     "to_anaesthesia_s": ("Step response to anaesthesia, s", ".1f"),
 }
+_BANDS = list(zip(agreement.BANDS, statistics.STATES, strict=True))
+#: Then those that each hold for one band of the reference, by their headings.
+BY_BAND = {
+    "With the reference under 60": {
+        "r_under_60": ("Pearson r", ".3f"),
+        "mae_under_60": ("Mean absolute error", ".2f"),
+        "constant_mae_under_60": ("The same for a constant, which has no r", ".2f"),
+        "constant": ("The constant, from the other patients", ".1f"),
+    },
+    "Mean absolute error in each band of the reference": {
+        f"mae_{band}": (state, ".2f") for band, state in _BANDS
+    },
+    "Bias in each band of the reference": {
+        f"bias_{band}": (state, ".2f") for band, state in _BANDS
+    },
+    "Awake, with the reference over 80": {
+        "reassuring": ("Reassuring seconds", ".1%"),
+        "awake_with_value": ("Seconds with a value", ".1%"),
+    },
+    "Anaesthetised, with the reference under 55": {"needless_doubt": ("Needless doubt", ".1%")},
+}
+MEASURES = WHOLE_CASE | {name: x for group in BY_BAND.values() for name, x in group.items()}
 #: Times, which no shift changes, and which are summed up by their median.
 TIMES = ("lead_s", "to_waking_s", "to_anaesthesia_s")
 
@@ -87,22 +110,42 @@ class Evaluation:
     @property
     def cautions(self) -> list[str]:
         """What a reader must know beside the cohort's figures, as sentences."""
-        runs, total = [case.runs[self.index.id] for case in self.cases], len(self.cases)
-        cautions = []
-        if seen := sum(run.seen for run in runs):
-            cautions.append(
-                f"In the weights' training set: {seen} of {total} cases. "
-                "These figures flatter; use --leave-one-out or --folds."
-            )
-        if any(run.training_unknown for run in runs):
-            cautions.append("The weights list no training cases, so they may have seen these.")
-        if simulated := sum(case.simulated for case in self.cases):
-            cautions.append(f"Simulated, not from a patient: {simulated} of {total} cases.")
-        if any(run.weights_simulated for run in runs):
-            cautions.append("The weights were fitted on simulated data.")
-        if copies := total - len(set(self.patients)):
-            cautions.append(f"Copies of another case, counted with it: {copies} of {total} cases.")
-        return cautions
+        runs = [case.runs[self.index.id] for case in self.cases]
+        return cautions_on(
+            ("case", "cases"),
+            self.patients,
+            seen=sum(run.seen for run in runs),
+            simulated=sum(case.simulated for case in self.cases),
+            training_unknown=any(run.training_unknown for run in runs),
+            weights_simulated=any(run.weights_simulated for run in runs),
+        )
+
+
+def cautions_on(
+    noun: tuple[str, str],
+    numbers: Sequence[int],
+    *,
+    seen: int,
+    simulated: int,
+    training_unknown: bool,
+    weights_simulated: bool,
+) -> list[str]:
+    """Sentences on cases or people. `noun` is singular and plural; copies share one of `numbers`."""
+    total, cautions = f"{len(numbers)} {noun[1]}", []
+    if seen:
+        cautions.append(
+            f"In the weights' training set: {seen} of {total}. "
+            "These figures flatter; use --leave-one-out or --folds."
+        )
+    if training_unknown:
+        cautions.append("The weights list no training cases, so they may have seen these.")
+    if simulated:
+        cautions.append(f"Simulated, not from a patient: {simulated} of {total}.")
+    if weights_simulated:
+        cautions.append("The weights were fitted on simulated data.")
+    if copies := len(numbers) - len(set(numbers)):
+        cautions.append(f"Copies of another {noun[0]}, counted with it: {copies} of {total}.")
+    return cautions
 
 
 def _per_patient(rows: Floats, numbers: Sequence[int]) -> Floats:
@@ -127,28 +170,46 @@ def _pooled(columns: dict[str, Floats], tables: Floats | None, draws: Ints) -> d
     return figures
 
 
+def _draws(count: int) -> list[Ints]:
+    """Rows of patients, in batches: first the cohort itself, and then its resamples."""
+    draws = np.random.default_rng(SEED).integers(count, size=(RESAMPLES, count))
+    return [np.arange(count)[None], *np.array_split(draws, count // 50 + 1)]
+
+
+def _estimate(figures: Floats, basis: Floats) -> Estimate:
+    """From the figure of each of `_draws`, and a value for each patient that may be NaN."""
+    known, resampled = int((~np.isnan(basis)).sum()), figures[1:]
+    resampled, low, high = resampled[~np.isnan(resampled)], math.nan, math.nan
+    if known > 1 and len(resampled):
+        low, high = np.quantile(resampled, [0.025, 0.975], method="inverted_cdf").tolist()
+    return Estimate(float(figures[0]), low, high, known)
+
+
+def mean_over_people(values: Sequence[float], numbers: Sequence[int]) -> Estimate:
+    """The mean in which values that share a number count as one, with the interval of `overall`."""
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        own = _per_patient(np.array(values), numbers)
+        means = np.hstack([np.nanmean(own[batch], axis=1) for batch in _draws(len(own))])
+    return _estimate(means, own)
+
+
 def overall(
     cases: Sequence[dict[str, float]], tables: Floats | None, numbers: Sequence[int]
 ) -> dict[str, Estimate]:
     """Each measure over the patients, with a percentile bootstrap that is the same on every run."""
     names, count = [*MEASURES, "pairs"], len(set(numbers))
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        rows = _per_patient(np.array([[case[n] for n in names] for case in cases]), numbers)
-        columns = dict(zip(names, rows.T, strict=True))
+        rows = np.array([[case.get(name, math.nan) for name in names] for case in cases])
+        columns = dict(zip(names, _per_patient(rows, numbers).T, strict=True))
         tables = None if tables is None else _per_patient(tables, numbers)
-        draws = np.random.default_rng(SEED).integers(count, size=(RESAMPLES, count))
-        batches = [np.arange(count)[None], *np.array_split(draws, count // 50 + 1)]
-        parts = [_pooled(columns, tables, batch) for batch in batches]
-    figures = {name: np.hstack([part[name] for part in parts]) for name in MEASURES}
-    estimates = {}
-    for name in MEASURES:
-        basis = columns["same_state" if name == "kappa" else name]
-        known, resampled = int((~np.isnan(basis)).sum()), figures[name][1:]
-        resampled, low, high = resampled[~np.isnan(resampled)], math.nan, math.nan
-        if known > 1 and len(resampled):
-            low, high = np.quantile(resampled, [0.025, 0.975], method="inverted_cdf").tolist()
-        estimates[name] = Estimate(float(figures[name][0]), low, high, known)
-    return estimates
+        parts = [_pooled(columns, tables, batch) for batch in _draws(count)]
+    return {
+        name: _estimate(
+            np.hstack([part[name] for part in parts]),
+            columns["same_state" if name == "kappa" else name],
+        )
+        for name in MEASURES
+    }
 
 
 def _times(index: Index, case: ScoredCase) -> dict[str, float]:
@@ -171,12 +232,19 @@ def evaluate(index: Index, cases: Sequence[ScoredCase]) -> Evaluation:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         mean_r = np.nanmean(_per_patient(r, numbers), axis=0)
 
+    rivals = constants([agreement.paired(run.values, y)[1] for run, y in runs], numbers)
+
     def at(shift_s: int) -> AtShift:
         results = [
             agreement.compare(
-                run.values, y, shift_s, on_bis_scale=index.on_bis_scale, bounds=run.bounds
+                run.values,
+                y,
+                shift_s,
+                on_bis_scale=index.on_bis_scale,
+                bounds=run.bounds,
+                constant=rival,
             )
-            for run, y in runs
+            for (run, y), rival in zip(runs, rivals, strict=True)
         ]
         rows = [
             {f.name: getattr(result, f.name) for f in fields(result) if f.name != "states"} | timing

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, dataclass
 from typing import Any
 
 from depthscope.processing.batch.runner import Batch
@@ -16,7 +16,12 @@ from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.base import Fitting
 from depthscope.processing.models.weights import TrainingCase, Weights
 from depthscope.processing.recording import Recording
-from depthscope.processing.study.awake_cohort import Person, Remarks, each_derivation
+from depthscope.processing.study.awake_cohort import (
+    Person,
+    Remarks,
+    awake_identity,
+    each_derivation,
+)
 from depthscope.processing.study.cohort import Member, Skipped, Tell, in_order
 
 
@@ -82,10 +87,6 @@ def prepare_all(
         for notice in case.notices:
             tell(f"{member.name}: {notice}")
     return in_order(prepared), in_order(skipped)
-
-
-def awake_identity(derivation: str, recording: Recording) -> TrainingCase:
-    return replace(TrainingCase.of(recording), name=f"{recording.name} {derivation}")
 
 
 def _prepare_person(person: Person, ids: Sequence[str]) -> tuple:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +16,13 @@ from matplotlib.figure import Figure
 from depthscope.processing.output import replacing
 from depthscope.processing.safe_text import printable
 from depthscope.processing.study import agreement, steps
+from depthscope.processing.study.awake_evaluation import (
+    ALL_DERIVATIONS,
+    AWAKE_MEASURES,
+    AwakeEvaluation,
+)
 from depthscope.processing.study.cohort import Tell
-from depthscope.processing.study.evaluation import Evaluation
+from depthscope.processing.study.evaluation import Estimate, Evaluation
 from depthscope.processing.study.statistics import STATE_EDGES, STATES
 from depthscope.processing.study.summary import heading
 
@@ -34,10 +41,16 @@ STYLE: Any = {
 
 
 def _page(
-    evaluation: Evaluation, rows: int, columns: int, row_inches: float, *, twin: bool = False
+    evaluation: Evaluation | AwakeEvaluation,
+    rows: int,
+    columns: int,
+    row_inches: float,
+    *,
+    twin: bool = False,
 ) -> tuple[Figure, Any]:
     """With `twin`, each plot has room for a second axis at its right."""
-    lines = [heading(evaluation), *evaluation.cautions]
+    title = heading(evaluation) if isinstance(evaluation, Evaluation) else evaluation.heading
+    lines = [title, *evaluation.cautions]
     top = 0.2 + 0.24 * len(lines)
     height = rows * row_inches + top
     figure = Figure((_WIDTH, height))
@@ -96,6 +109,67 @@ def _steps(axes: Any, evaluation: Evaluation, *, waking: bool) -> None:
     axes.set(title=title, xlabel="Seconds from the joint", ylabel=_label(evaluation))
 
 
+def _dots(
+    axes: Any, columns: dict[str, tuple[Sequence[float], Estimate]], scale: float = 1
+) -> None:
+    """For each column a dot for each case or person, and beside them the mean with its interval."""
+    for k, (values, mean) in enumerate(columns.values()):
+        across = k - 0.1 + np.linspace(-0.12, 0.12, len(values) + 2)[1:-1]
+        axes.plot(across, scale * np.array(values), "o", c=_INDEX, ms=3, alpha=0.6, clip_on=False)
+        axes.plot([k + 0.12] * 2, [scale * mean.low, scale * mean.high], c=_REFERENCE, lw=1)
+        if math.isfinite(level := scale * mean.value):
+            axes.plot(k + 0.12, level, "s", c=_REFERENCE, ms=4, clip_on=False)
+            axes.text(k + 0.17, level, f"{level:.1f}", va="bottom")
+    axes.set_xticks(range(len(columns)), list(columns))
+    axes.set_xlim(-0.5, len(columns) - 0.4)
+    axes.set_ylim(0, 100 if scale == 100 else None)
+
+
+def _by_band(panels: Sequence[Any], evaluation: Evaluation) -> None:
+    best = evaluation.best
+
+    def draw(axes: Any, names: dict[str, str], scale: float = 1) -> None:
+        columns = {
+            words: ([case[name] for case in best.cases], best.overall[name])
+            for name, words in names.items()
+        }
+        _dots(axes, columns, scale)
+
+    bands = zip(agreement.BANDS[::-1], STATES[::-1], strict=True)
+    draw(panels[0], {f"mae_{band}": state for band, state in bands})
+    panels[0].set(title="Error by band: each case, and the mean with its interval")
+    panels[0].set(xlabel="Reference", ylabel="Mean absolute error")
+    r = best.overall["r_under_60"].value
+    own = f"{evaluation.index.id}\n{'no r' if math.isnan(r) else f'r {r:.2f}'}"
+    draw(panels[1], {"mae_under_60": own, "constant_mae_under_60": "A constant\nno r"})
+    panels[1].set(title="With the reference under 60", ylabel="Mean absolute error")
+    shares = {
+        "reassuring": "Reassuring,\nreference over 80",
+        "awake_with_value": "With a value,\nreference over 80",
+        "needless_doubt": "Needless doubt,\nreference under 55",
+    }
+    draw(panels[2], shares, 100)
+    panels[2].set(title="Reassurance and doubt", ylabel="% of seconds")
+
+
+def _awake(evaluation: AwakeEvaluation) -> Figure:
+    figure, panels = _page(evaluation, 1, len(AWAKE_MEASURES), 4.0)
+    for axes, (name, (words, form)) in zip(panels, AWAKE_MEASURES.items(), strict=True):
+        columns = {
+            printable(derivation): (
+                [row.figures[name] for row in evaluation.rows if row.derivation == derivation],
+                figures[name],
+            )
+            for derivation, figures in evaluation.overall.items()
+            if derivation != ALL_DERIVATIONS
+        }
+        is_share = form.endswith("%")
+        _dots(axes, columns, 100 if is_share else 1)
+        axes.set(title=words, ylim=(0, 100), ylabel="%" if is_share else evaluation.index.id)
+        axes.set_xlabel("Each person, and the mean with its interval")
+    return figure
+
+
 def _overview(evaluation: Evaluation) -> Figure:
     best, label = evaluation.best, _label(evaluation)
     pairs = [
@@ -104,7 +178,7 @@ def _overview(evaluation: Evaluation) -> Figure:
     ]
     x, y = np.hstack(pairs)
     x, y = x[np.isfinite(x)], y[np.isfinite(x)]
-    figure, axes = _page(evaluation, *((1, 2) if best.states is None else (2, 3)), 4.0)
+    figure, axes = _page(evaluation, *((1, 2) if best.states is None else (3, 3)), 4.0)
 
     _density(axes[0], y, x)
     title = f"All readings, at a shift of {best.shift_s} s (darker is more)"
@@ -128,6 +202,7 @@ def _overview(evaluation: Evaluation) -> Figure:
     _states(axes[2], evaluation, best.states)
     _steps(axes[4], evaluation, waking=True)
     _steps(axes[5], evaluation, waking=False)
+    _by_band(axes[6:], evaluation)
     return figure
 
 
@@ -169,16 +244,41 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(draft, dpi=120, format="png")
 
 
+@contextmanager
+def _styled() -> Iterator[None]:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _remove_pages(folder: Path, index_id: str, kept: int) -> None:
+    """Pages of an earlier, larger cohort would pass for this one's."""
+    while (stale := folder / f"{index_id}-cases-{(kept := kept + 1)}.png").is_file():
+        stale.unlink()
+
+
+def remove_stale_plots(folder: Path, index_id: str, *, scored: bool, awake: bool) -> None:
+    """Remove an earlier run's plots of the kind of recording that this run does not have."""
+    if not scored:
+        (folder / f"{index_id}-agreement.png").unlink(missing_ok=True)
+        _remove_pages(folder, index_id, 0)
+    if not awake:
+        (folder / f"{index_id}-awake.png").unlink(missing_ok=True)
+
+
+def write_awake_plot(folder: Path, evaluation: AwakeEvaluation) -> None:
+    """Write ID-awake.png."""
+    with _styled():
+        save(_awake(evaluation), folder / f"{evaluation.index.id}-awake.png")
+
+
 def write_plots(folder: Path, evaluation: Evaluation, tell: Tell = lambda _: None) -> None:
     """Write ID-agreement.png, and ID-cases-N.png for each page of cases."""
     name, pages = evaluation.index.id, math.ceil(len(evaluation.cases) / CASES_PER_PAGE)
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with _styled():
         save(_overview(evaluation), folder / f"{name}-agreement.png")
         for page, first in enumerate(range(0, len(evaluation.cases), CASES_PER_PAGE), 1):
             save(_trends(evaluation, first), folder / f"{name}-cases-{page}.png")
             if pages > 1:
                 tell(f"Drew the cases of {name} (page {page} of {pages})")
-    # Pages of an earlier, larger cohort would pass for this one's.
-    while (stale := folder / f"{name}-cases-{(pages := pages + 1)}.png").is_file():
-        stale.unlink()
+    _remove_pages(folder, name, pages)

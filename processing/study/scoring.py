@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from depthscope.processing import bandwidth
@@ -64,26 +64,40 @@ def _copied(case: Case, ids: Sequence[str]) -> dict[str, Floats]:
     return {name: case.column(name).copy() for name in names}
 
 
-def score_case(member: Member, ids: Sequence[str], weights: Mapping[str, Weights]) -> ScoredCase:
-    recording = member.read_scored()
+def run_indices(
+    recording: Recording, identity: TrainingCase, ids: Sequence[str], weights: Mapping[str, Weights]
+) -> dict[str, Run]:
+    """Each index through the recording, as yet without its step responses."""
     case = _computed(recording, ids, weights)
-    identity, columns = TrainingCase.of(recording), _copied(case, ids)
-    on_scale = [index_id for index_id in ids if INDICES[index_id].on_bis_scale]
-    steps = step_responses(recording, on_scale, partial(_columns, weights=weights))
-    runs = {}
+    columns, runs = _copied(case, ids), {}
     for index_id in ids:
         used, ends = weights.get(index_id), (f"{index_id}_low", f"{index_id}_high")
         runs[index_id] = Run(
             columns[index_id],
             tuple(columns[end] for end in ends if set(ends) <= set(columns)),
-            steps.get(index_id, []),
+            [],
             seen=used is not None and used.has_seen(identity),
             weights_simulated=used is not None and used.simulated,
             training_unknown=used is not None and not used.fitted_on,
             caveat=bandwidth.caveat(INDICES[index_id], case),
         )
+    return runs
+
+
+def score_case(member: Member, ids: Sequence[str], weights: Mapping[str, Weights]) -> ScoredCase:
+    recording = member.read_scored()
+    identity = TrainingCase.of(recording)
+    runs = run_indices(recording, identity, ids, weights)
+    on_scale = [index_id for index_id in ids if INDICES[index_id].on_bis_scale]
+    steps = step_responses(recording, on_scale, partial(_columns, weights=weights))
+    runs = {i: replace(run, steps=steps.get(i, [])) for i, run in runs.items()}
     score = recording.numerics["bis"]
     return ScoredCase(member.name, identity, recording.simulated, recording.notices, score, runs)
+
+
+def weights_for(ids: Sequence[str], weights: Mapping[str, Weights]) -> dict[str, Weights]:
+    """For each fitted index, the user's `weights` or else the shipped ones."""
+    return {i: weights.get(i) or shipped(i) for i in ids if INDICES[i].fitting}
 
 
 def _score(member: Member, ids: Sequence[str], weights: Mapping[str, Weights]) -> list[ScoredCase]:
@@ -122,6 +136,5 @@ def score_cohort(
     tell: Tell,
 ) -> tuple[list[ScoredCase], list[Skipped]]:
     """Compute the indices with `weights`, or else with the shipped ones."""
-    chosen = {i: weights.get(i) or shipped(i) for i in ids if INDICES[i].fitting}
-    results = batch.run(Work(_score, (ids, chosen)), members)
+    results = batch.run(Work(_score, (ids, weights_for(ids, weights))), members)
     return gather(results, [[member] for member in members], tell, notices=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _joined(recording: Recording, *parts: tuple[int, int]) -> Recording:
         recording.eeg[int(start_s * rate_hz) :][: math.ceil(length_s * rate_hz)]
         for start_s, length_s in parts
     ]
-    return Recording(np.concatenate(eeg), rate_hz, scale_problem=recording.scale_problem)
+    return replace(recording, eeg=np.concatenate(eeg), numerics={}, events=[])
 
 
 def step_responses(

@@ -1,5 +1,6 @@
 """Recordings that are only known to be awake, in `fit` and `evaluate`."""
 
+import csv
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 from signals import asleep, shaped_noise
 
 from depthscope.app.cli import main
-from depthscope.processing import read
+from depthscope.processing import analyze, read
 from depthscope.processing.indices import INDICES
 from depthscope.processing.models.weights import TrainingCase, load, shipped
 from depthscope.processing.study.awake_cohort import DERIVATIONS, find_people, person_name
@@ -169,3 +170,76 @@ def test_fit_refuses_what_cannot_work(study, tmp_path, capsys, trained):
         run("fit", "ewt_linear", cases, "--awake", awake, "-o", target)
     assert "ewt_linear cannot learn from recordings without a score" in capsys.readouterr().err
     assert not trained
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_awake_people_are_scored_alone(study, tmp_path, capsys):
+    (folder := tmp_path / "awake").mkdir()
+    for name in ("anna_rest.csv", "anna_task.csv"):
+        shutil.copy(study / "awake" / name, folder)
+    shutil.copy(study / "cases" / "c0.csv", folder / "dora.csv")
+    seen = TrainingCase.of(read(folder / "anna_task.csv"))
+    replace(shipped("depth"), fitted_on=(seen,)).save(tmp_path / "w.json")
+    (stale := tmp_path / "depth-agreement.png").touch()
+    options = ("--weights", tmp_path / "w.json", "--indices", "depth,sef95", "-o", tmp_path)
+    assert run("evaluate", "--awake", folder, *options) == 0
+    printed = capsys.readouterr().out
+    assert "depth: 2 awake people\n  NOTE: In the weights' training set: 1 of 2 people" in printed
+    assert printed.count("unseen") == 1
+    assert (tmp_path / "depth-awake.png").exists()
+    assert not stale.exists()
+
+    table = {(x["person"], x["derivation"]): x for x in rows(tmp_path / "awake_people.csv")}
+    assert list(table) == [*(("anna", name) for name in DERIVATIONS), ("dora", "EEG")]
+    assert [x["in_training_set"] for x in table.values()] == [*["yes"] * 4, "no"]
+    assert [int(x["seconds"]) for x in table.values()] == [2 * SECONDS, *[SECONDS] * 4]
+    columns, dora = analyze(read(folder / "dora.csv")), table["dora", "EEG"]
+    calm = (columns["depth"] <= 60) & (columns["depth_high"] < 80)
+    assert float(dora["reassuring"]) == pytest.approx(calm.mean(), abs=1e-4)
+    assert float(dora["with_value"]) == pytest.approx(np.isfinite(columns["depth"]).mean())
+    overall = {(x["derivation"], x["measure"]): x for x in rows(tmp_path / "awake_overall.csv")}
+    assert overall["EEG", "reassuring"]["value"] == dora["reassuring"]
+    assert overall["all", "median"]["people_in_training_set"] == "1"
+
+
+@pytest.mark.parametrize(("how", "fits"), [(["--leave-one-out"], 3), (["--folds", 2], 2)])
+def test_each_fit_uses_the_awake_people_outside_its_fold(
+    study, tmp_path, monkeypatch, trained, how, fits
+):
+    for name in ("write_plots", "write_awake_plot"):
+        monkeypatch.setattr(f"depthscope.processing.study.plots.{name}", lambda *_: None)
+    # One awake person's EEG is also a scored case.
+    shutil.copy(study / "cases" / "c1.csv", tmp_path / "dora.csv")
+    awake = ("--awake", study / "awake", "--awake", tmp_path / "dora.csv")
+    for _ in range(2):  # The second run reuses the fits.
+        assert run("evaluate", study / "cases", *awake, *how, "-o", tmp_path / "out") == 0
+    table = rows(tmp_path / "out" / "awake_people.csv")
+    fold = {x["person"]: int(x["fold"]) for x in table}
+    fold |= {x["case"]: int(x["fold"]) for x in rows(tmp_path / "out" / "cases.csv")}
+    examples = {f"c{k}": sums(study / "cases" / f"c{k}.csv", None)[0] for k in range(3)}
+    examples |= awake_sums(study) | {"dora": (examples["c1"],)}
+    assert trained == [
+        [example for name, example in examples.items() if fold[name] != k + 1] for k in range(fits)
+    ]
+    assert fold["dora"] == fold["c1"]
+    assert {fold[name] for name in awake_sums(study)} == set(range(1, fits + 1))
+    assert {(x["left_out"], x["in_training_set"]) for x in table} == {("yes", "no")}
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([], "or --awake"),
+        (["--awake", "x", "--folds", 2], "needs recordings with a score"),
+        (["--awake", "x", "--reference", "y"], "does not apply"),
+        (["--awake", "x", "--indices", "sef95"], "on the BIS scale"),
+    ],
+)
+def test_evaluate_refuses_what_cannot_work(capsys, words, cause):
+    with pytest.raises(SystemExit, match="2"):
+        run("evaluate", *words)
+    assert cause in capsys.readouterr().err
