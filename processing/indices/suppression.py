@@ -62,6 +62,22 @@ def ratio(case: Case, times_s: Ints) -> Floats:
         return np.minimum(100 * slots / (QUIET_SLOTS * (stops - starts)), 100.0)
 
 
+def under_muscle(case: Case, times_s: Ints) -> Bools:
+    """Whether, at each of those rising times, muscle activity covers a suppressed EEG.
+
+    The band that muscle hardly reaches is then flat, or flat between bursts. Such time is not in
+    `ratio`, because a low-voltage awake EEG can look the same.
+    """
+    from depthscope.processing.quality import muscle_cover  # It loads numba.
+
+    if len(times_s) == 0:
+        return np.zeros(0, bool)
+    rows = slice(max(times_s[0] - muscle_cover.WINDOW_S, 0), times_s[-1])
+    usable = case.artefacts[rows] & _NO_EEG == 0
+    suppressed = np.bitwise_count(case.quiet[rows]) >= _SHORTEST_SLOTS
+    return muscle_cover.covered(case.frames[rows], usable, suppressed, times_s - rows.start)
+
+
 def _start(inputs: Inputs) -> Compute:
     return lambda times_s: ratio(inputs.case, times_s)
 
