@@ -24,6 +24,10 @@ class Artefact(IntFlag):
     BLINK = 512
     MAINS = 1024
     TONE = 2048
+    ECG = 4096
+    COUNTER = 8192
+    SQUARE_WAVE = 16384
+    LOOP = 32768
 
     @property
     def label(self) -> str:
@@ -33,6 +37,10 @@ class Artefact(IntFlag):
 
 _LABELS = {
     Artefact.GAP: "No signal",
+    Artefact.ECG: "An ECG, not EEG",
+    Artefact.COUNTER: "A counter or sawtooth, not EEG",
+    Artefact.SQUARE_WAVE: "A square wave, not EEG",
+    Artefact.LOOP: "A repeating signal, not EEG",
     Artefact.GROUND_CHECK: "Sensor ground check",
     Artefact.FLAT: "Flat or disconnected lead",
     Artefact.CAUTERY: "Electrocautery",
@@ -50,7 +58,8 @@ class Findings(NamedTuple):
     """The judgement of consecutive seconds, one element each."""
 
     artefacts: Ints
-    # The longest wait for a sample that reached into the second.
+    # The longest time without a sample of EEG that reached into the second: none came, or those
+    # that came were an impostor's.
     silence_s: Floats
     # Bit k is set where the EEG stayed low enough for suppression in the k-th of `QUIET_SLOTS`.
     quiet: Ints

@@ -1,7 +1,8 @@
 """Which seconds may feed an index, and when every index is blank.
 
 An index sees only clean seconds, joined end to end, so it rides through a short spoilt stretch.
-A long one, or a loss of samples, is a break: nothing from before it is used again.
+A long one, a loss of samples or a signal that is not EEG is a break: nothing from before it is used
+again.
 """
 
 from __future__ import annotations
@@ -31,12 +32,13 @@ class Gate:
         return self._clean.values
 
     def extend(self, spoilt: Bools, silence_s: Floats) -> None:
-        """Add seconds. `silence_s` is the longest wait for a sample that reached into each."""
+        """Add seconds. `silence_s` is that of `Findings`, and counts in those that are spoilt."""
         rows = np.arange(len(spoilt)) + len(self._spans) - 1
         first_before, count_before = self._spans.values[-1]
         last_before = self.clean[-1] if count_before else -1
         last_clean = np.maximum.accumulate(np.where(spoilt, last_before, rows))
-        broken = (rows - last_clean >= UNUSABLE_LIMIT_S) | (silence_s >= SILENCE_LIMIT_S - 1e-9)
+        silent = spoilt & (silence_s >= SILENCE_LIMIT_S - 1e-9)
+        broken = (rows - last_clean >= UNUSABLE_LIMIT_S) | silent
         count = count_before + np.cumsum(~spoilt)
         first = np.maximum.accumulate(np.where(broken, count, first_before))
         self._clean.extend(rows[~spoilt])

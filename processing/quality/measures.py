@@ -13,6 +13,7 @@ from depthscope.processing.conditioning import MAINS_HZ, second_edges
 from depthscope.processing.dsp.biquads import Biquads, band_pass
 from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.dsp.spectra import periodogram
+from depthscope.processing.quality.impostors import SHORTEST_S, Watcher
 from depthscope.processing.quality.shapes import tone, white
 
 SUPPRESSION_UV = 5.0
@@ -37,6 +38,7 @@ class Second(NamedTuple):
     white: list[bool]  # for each of `WHITE_WINDOWS_S`, whether it is white noise
     white_floor: bool  # the last 3 s are, leaving drift aside
     tone: bool
+    impostor: int = 0  # the `Artefact` that the last seconds have shown themselves to be
 
     @property
     def clips(self) -> bool:
@@ -55,7 +57,8 @@ class Second(NamedTuple):
 
 @kernel
 def _measure_raw(x: Floats, edges: Ints, lines: Floats, state: Floats, out: Floats) -> None:
-    """Fill `out` by second: swing, clipped share, longest hold, mains, longest wait.
+    """Fill `out` by second: swing, clipped share, longest hold, mains, longest wait, largest
+    step, and how far the steps keep to one direction (0 to 1).
 
     Holds and waits are in samples. `state` carries the last value and both counts between calls.
     """
@@ -63,7 +66,12 @@ def _measure_raw(x: Floats, edges: Ints, lines: Floats, state: Floats, out: Floa
     for second in range(len(out)):
         part = x[edges[second] : edges[second + 1]]
         low, high, total, longest_hold, longest_wait = np.inf, -np.inf, 0.0, 0.0, 0.0
+        largest_step, rises, falls = 0.0, 0, 0
         for value in part:
+            rises += value > previous
+            falls += value < previous
+            if abs(value - previous) > largest_step:
+                largest_step = abs(value - previous)
             held, previous = held + 1 if value == previous else 0.0, value
             longest_hold = max(longest_hold, held)
             if np.isfinite(value):
@@ -83,6 +91,8 @@ def _measure_raw(x: Floats, edges: Ints, lines: Floats, state: Floats, out: Floa
         out[second, 2] = longest_hold
         out[second, 3] = max(np.hypot(sums[0], sums[1]), np.hypot(sums[2], sums[3]))
         out[second, 4] = longest_wait
+        out[second, 5] = largest_step
+        out[second, 6] = abs(rises - falls) / max(rises + falls, 1)
     state[0], state[1], state[2] = previous, held, waited
 
 
@@ -102,6 +112,7 @@ class Measurer:
         self._rate_hz = rate_hz
         self._state = np.array([np.nan, 0, 0])
         self._power: Floats = np.empty((0, TOP_HZ + 1))
+        self._watch = Watcher(rate_hz)
         self._whole = Biquads(band_pass(2, TOP_HZ, ANALYSIS_HZ))
         self._middle = Biquads(band_pass(5, 15, ANALYSIS_HZ, 4))
         self._alpha = Biquads(band_pass(8, 15, ANALYSIS_HZ, 4))
@@ -119,7 +130,7 @@ class Measurer:
         Also gives `Findings.silence_s`, and `Findings.quiet` by amplitude alone.
         """
         edges = second_edges(self._rate_hz, start_s, start_s + len(frames))
-        raw = np.empty((len(frames), 5))
+        raw = np.empty((len(frames), 7))
         x = np.array(samples[edges[0] : edges[-1]])
         _measure_raw(x, edges - edges[0], self._lines, self._state, raw)
         raw[:, [2, 4]] /= self._rate_hz
@@ -127,11 +138,17 @@ class Measurer:
         frames = np.where(np.isfinite(frames), frames, np.nan).astype(np.float64)
         whole = self._whole(frames)
         sizes = [_rms(whole), _rms(self._middle(frames)), _rms(self._fast(frames))]
-        sizes += [_rms(self._alpha(frames)), _rms(frames), _kurtosis(np.diff(whole))]
-        columns = [*sizes, np.ptp(frames, axis=1), *raw.T[:4], *self._shapes(frames)]
+        spikiness = _kurtosis(np.diff(whole))
+        sizes += [_rms(self._alpha(frames)), _rms(frames), spikiness]
+        stepped = (raw[:, 5] > 0.85 * raw[:, 0]) | (raw[:, 6] > 0.45)
+        impostor = self._watch(
+            samples, frames, whole, start_s, spiky=spikiness > 4.5, stepped=stepped
+        )
+        columns = [*sizes, np.ptp(frames, axis=1), *raw.T[:4], *self._shapes(frames), impostor]
         seconds = list(map(Second, *(column.tolist() for column in columns)))
         low = (np.abs(whole) <= SUPPRESSION_UV).reshape(len(frames), QUIET_SLOTS, -1).all(axis=2)
-        return seconds, raw[:, 4], low @ (1 << np.arange(QUIET_SLOTS))
+        silence_s = np.maximum(raw[:, 4], SHORTEST_S * (impostor > 0))
+        return seconds, silence_s, low @ (1 << np.arange(QUIET_SLOTS))
 
     def _shapes(self, frames: Floats) -> list[Bools]:
         power = np.concatenate([self._power, periodogram(frames, ANALYSIS_HZ)[:, : TOP_HZ + 1]])

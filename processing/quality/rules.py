@@ -21,6 +21,7 @@ _MUSCLE = Artefact.MUSCLE.value
 _BLINK = Artefact.BLINK.value
 _MAINS = Artefact.MAINS.value
 _TONE = Artefact.TONE.value
+_LOOP = Artefact.LOOP.value
 
 # For this long after clear electrocautery, weaker interference is put down to it too.
 _CAUTERY_MEMORY_S = 60
@@ -51,9 +52,11 @@ class Judge:
         if math.isnan(now.whole):
             return _GAP | _SPOILT
         mains = _MAINS if now.mains > 10 and now.mains > 2 * now.fast else 0
+        if now.impostor and not (now.tone and now.impostor == _LOOP):
+            return mains | now.impostor | _SPOILT
         if dead:
             return mains | dead | _SPOILT
-        if now.tone and not now.clips:
+        if now.tone and (now.impostor or not now.clips):
             return mains | _TONE | _SPOILT
         found = self._slow_artefact(now) | self._interference(now)
         if found & _CAUTERY:

@@ -1,0 +1,196 @@
+"""Waveforms that no brain makes: a loop, a counter, a square wave and an ECG.
+
+Each function judges one window of several seconds. Amplitudes are in µV; see docs/quality.md.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from depthscope.processing.arrays import Floats, Ints, runs
+from depthscope.processing.case import ANALYSIS_HZ
+from depthscope.processing.dsp.jit import kernel
+
+# Every period up to the longest lag has a multiple in this range, and no rhythm of the brain keeps
+# its phase for as long as the shortest.
+_LAGS = (round(2.55 * ANALYSIS_HZ), round(5.15 * ANALYSIS_HZ))
+_LOOP_WINDOW_S, _LEAST_LOOP_WINDOW_S = 8, 4
+#: How many seconds `loop_mismatch` looks back.
+LOOP_REACH_S = _LOOP_WINDOW_S + 6
+# A period is seldom a whole number of samples, so the earlier signal is delayed by fractions too.
+_REACH = 6
+_OFFSETS = np.arange(-_REACH, _REACH + 1) - np.linspace(-0.5, 0.5, 17)[:, None]
+_DELAYS = np.sinc(_OFFSETS) * np.cos(np.pi * _OFFSETS / (2 * _REACH + 2)) ** 2
+_LEAST_LOOP_UV = 0.3
+
+_QRS = np.hanning(13)
+_BEAT_GAPS = (round(0.24 * ANALYSIS_HZ), round(2.3 * ANALYSIS_HZ))
+
+
+@kernel(fastmath=True)
+def likeliest_lag(x: Floats) -> int:
+    """The lag at which the loudest of the last seconds of `x` came before, or 0 if it did not."""
+    start, loudest = 0, 0.0
+    for age in range(1, 4):
+        at = len(x) - age * ANALYSIS_HZ
+        if at > _LAGS[0]:
+            energy = 0.0
+            for value in x[at : at + ANALYSIS_HZ]:
+                energy += value * value
+            if energy > loudest:
+                start, loudest = at, energy
+    if loudest < ANALYSIS_HZ * _LEAST_LOOP_UV**2:
+        return 0
+    probe = x[start : start + ANALYSIS_HZ]
+    best_lag, least, before, middle = 0, 0.2 * loudest, 0.0, 0.0
+    for lag in range(_LAGS[0], min(_LAGS[1], start - _REACH)):
+        earlier = x[start - lag : start - lag + ANALYSIS_HZ]
+        after = np.float32(0)
+        for i in range(ANALYSIS_HZ):
+            after += (probe[i] - earlier[i]) ** 2
+        if before > middle and middle <= after:
+            between = middle - (after - before) ** 2 / (8 * (before + after - 2 * middle))
+            if between < least:
+                best_lag, least = lag - 1, between
+        before, middle = middle, after
+    return best_lag
+
+
+def loop_mismatch(x: Floats, lag: int) -> float:
+    """The share of its power by which the end of `x` differs from the signal `lag` before it.
+
+    It is 0 for a loop and about 1 for EEG. Each second counts alike, so that two large blinks make
+    no loop, and the worst quarter of them is left out.
+    """
+    seconds = min(_LOOP_WINDOW_S, (len(x) - lag - _REACH) // ANALYSIS_HZ)
+    if seconds < _LEAST_LOOP_WINDOW_S:
+        return 1.0
+    now = x[-seconds * ANALYSIS_HZ :]
+    around = x[-len(now) - lag - _REACH : _REACH - lag]
+    fit = _DELAYS @ np.correlate(around, now)
+    earlier = np.correlate(around, _DELAYS[fit.argmax()])
+    error = ((now - earlier) ** 2).reshape(seconds, -1).sum(axis=1)
+    power = (now**2 + earlier**2).reshape(seconds, -1).sum(axis=1)
+    return float(np.sort((error + 1e-12) / (power + 1e-12))[-1 - seconds // 4])
+
+
+def _evenly_spaced(places: Ints, length: int) -> bool:
+    """Whether they recur at one interval, from the start of a window to its end."""
+    gaps = np.diff(places)
+    usual = np.median(gaps)
+    longest = max(gaps.max(), places[0], length - places[-1])
+    return bool(max(longest - usual, usual - gaps.min()) <= 1 + 0.1 * usual)
+
+
+def is_counter(raw: Floats) -> bool:
+    """Whether the raw samples climb or fall steadily, apart from jumps back to the start."""
+    span, steps = np.ptp(raw), np.diff(raw)
+    largest = steps[np.abs(steps).argmax()]
+    wraps = np.abs(largest) > 0.7 * span
+    if wraps:
+        steps = steps * -np.sign(largest)
+    elif raw[-1] < raw[0]:
+        steps = -steps
+    back = steps < -0.5 * span
+    if np.count_nonzero(steps > 0) < max(6, 2 * np.count_nonzero(back)):
+        return False
+    exact = not (steps[~back] < 0).any()
+    if not (exact or wraps):
+        # A slope with noise on it may be EEG on a drifting electrode.
+        return False
+    if exact:
+        # Lost packets make a counter skip. An amplifier that settles slows down.
+        thirds = [part[part > 0].sum() for part in np.array_split(steps, 3)]
+        return bool(min(thirds) > 0.6 * max(thirds))
+    path = np.cumsum(steps - back * (np.median(steps[back]) - steps[~back].mean()))
+    time = np.linspace(-1, 1, len(path))
+    slope = path @ time / (time @ time)
+    return bool(2 * slope > 0.5 * span and np.std(path - slope * time) < 0.05 * span)
+
+
+def is_square_wave(raw: Floats) -> bool:
+    """Whether the raw samples switch between two levels at even intervals."""
+    high = raw > (raw.min() + raw.max()) / 2
+    rises, falls = np.flatnonzero(high[1:] > high[:-1]), np.flatnonzero(high[1:] < high[:-1])
+    # Narrower pulses may be QRS complexes.
+    if len(rises) + len(falls) < 3 or not 0.08 < high.mean() < 0.92:
+        return False
+    levels = [raw[high], raw[~high]]
+    height = levels[0].mean() - levels[1].mean()
+    if height < max(1.0, 1e-4 * abs(raw[0])):
+        # The last bit of a dead or railed lead.
+        return False
+    if any(np.abs(level - level.mean()).mean() > 0.07 * height for level in levels):
+        return False
+    return _evenly_spaced(max(rises, falls, key=len), len(raw))
+
+
+class Heartbeat(NamedTuple):
+    """A train of like QRS complexes."""
+
+    height: float  # from the lowest to the highest point of the usual complex
+    background: float  # RMS of what differs from beat to beat, between the heart's waves
+    hiss: bool  # whether that is as rough as white noise, which EEG is not
+
+
+def _beats(x: Floats) -> Ints:
+    """Where the sharp complexes are, if they stand out all through the window."""
+    sharpness = np.convolve(np.diff(x) ** 2, _QRS, "same")
+    pairs = len(sharpness) // (2 * ANALYSIS_HZ)
+    peaks = np.sort(sharpness[-pairs * 2 * ANALYSIS_HZ :].reshape(pairs, -1).max(axis=1))
+    usual = peaks[(pairs - 1) // 2]
+    beats: list[int] = []
+    if np.count_nonzero(sharpness < 0.1 * usual) > 0.45 * len(x) and peaks[1] > 0.3 * usual:
+        for start, stop in runs(sharpness > 0.25 * usual).tolist():
+            at = start + int(sharpness[start:stop].argmax())
+            if not beats or at - beats[-1] >= _BEAT_GAPS[0]:
+                beats.append(at)
+            elif sharpness[at] > sharpness[beats[-1]]:
+                beats[-1] = at
+    return np.array(beats, np.int64)
+
+
+def _is_qrs(shape: Floats, steady: bool) -> bool:
+    """A blink is too slow, and a step neither has two steep sides nor returns to its level."""
+    height, slopes = np.ptp(shape), np.diff(shape)
+    gentler, steeper = sorted([slopes.max(), -slopes.min()])
+    return bool(
+        steeper > (0.16 if steady else 0.24) * height
+        and gentler > 0.3 * steeper
+        and abs(shape[:4].mean() - shape[-4:].mean()) < 0.4 * height
+    )
+
+
+def _spread(cycles: Floats) -> float:
+    return float(np.quantile(cycles.std(axis=0, ddof=1), 0.3))
+
+
+def heartbeat(analysed: Floats, x: Floats) -> Heartbeat | None:
+    """The QRS complexes in a window, at any rhythm of 30-250 a minute. `x` is its 2-44 Hz."""
+    beats = _beats(x)
+    if len(beats) < 4 or np.diff(np.r_[0, beats, len(x)]).max() > _BEAT_GAPS[1]:
+        return None
+    gaps, half = np.sort(np.diff(beats)), len(_QRS)
+    short, long = gaps[len(gaps) // 4], gaps[-1 - len(gaps) // 8]
+    phases = np.arange(-half, short - half)
+    places = beats[(beats >= half) & (beats + phases[-1] < len(x))][:, None] + phases
+    if len(places) < 3:
+        return None
+    unfiltered = analysed[places[:, : 2 * half]]
+    shape = np.median(unfiltered - unfiltered.mean(axis=1, keepdims=True), axis=0)
+    if not _is_qrs(shape, steady=long < 1.2 * short):
+        return None
+    cycles = x[places]
+    usual = np.median(cycles, axis=0)
+    complexes, qrs = cycles[:, : 2 * half], usual[: 2 * half]
+    likeness = complexes @ qrs / (np.linalg.norm(complexes, axis=1) * np.linalg.norm(qrs))
+    # Sparks differ from each other.
+    if np.mean(likeness > 0.8) < 0.65:
+        return None
+    # Breathing changes the size of each beat. Ectopic beats and their neighbours are left out.
+    rest = cycles - np.outer(complexes @ qrs / (qrs @ qrs), usual)
+    rest = rest[np.argsort(np.abs(rest).mean(axis=1))[: max(4, 2 * len(rest) // 3)]]
+    background = _spread(rest)
+    return Heartbeat(float(np.ptp(shape)), background, _spread(np.diff(rest)) > 0.95 * background)
