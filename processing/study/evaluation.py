@@ -130,7 +130,7 @@ def cautions_on(
     training_unknown: bool,
     weights_simulated: bool,
 ) -> list[str]:
-    """Sentences on cases or people. `noun` is singular and plural; copies share one of `numbers`."""
+    """Sentences on cases or people. `noun` is singular and plural; copies share a number."""
     total, cautions = f"{len(numbers)} {noun[1]}", []
     if seen:
         cautions.append(

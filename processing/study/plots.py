@@ -144,12 +144,12 @@ def _by_band(panels: Sequence[Any], evaluation: Evaluation) -> None:
     draw(panels[1], {"mae_under_60": own, "constant_mae_under_60": "A constant\nno r"})
     panels[1].set(title="With the reference under 60", ylabel="Mean absolute error")
     shares = {
-        "reassuring": "Reassuring,\nreference over 80",
-        "awake_with_value": "With a value,\nreference over 80",
-        "needless_doubt": "Needless doubt,\nreference under 55",
+        "reassuring": "Over 80:\nreassuring",
+        "awake_with_value": "Over 80:\nwith a value",
+        "needless_doubt": "Under 55:\nneedless doubt",
     }
     draw(panels[2], shares, 100)
-    panels[2].set(title="Reassurance and doubt", ylabel="% of seconds")
+    panels[2].set(title="Reassurance and doubt, by reference", ylabel="% of seconds")
 
 
 def _awake(evaluation: AwakeEvaluation) -> Figure:
