@@ -71,8 +71,8 @@ def _flatten(node: dict[str, Any], at: int, rows: tuple[Floats, Floats, Floats])
     return sum(counts)
 
 
-def mean_of_boosters(boosters: list[Any], rounds: int) -> Model:
-    """The model that gives the mean of LightGBM boosters, each cut to `rounds` trees."""
+def mean_of_boosters(boosters: list[Any], rounds: int, share: float = 1.0) -> Model:
+    """The model that gives `share` of the mean of LightGBM boosters, each cut to `rounds` trees."""
     trees = [tree for each in boosters for tree in each.dump_model(rounds)["tree_info"]]
     feature = np.zeros((len(trees), _SPLITS))
     threshold = np.full((len(trees), _SPLITS), _ALWAYS_LEFT)
@@ -82,5 +82,5 @@ def mean_of_boosters(boosters: list[Any], rounds: int) -> Model:
     return {
         "feature": feature.astype(int).tolist(),
         "threshold": threshold.round(3).tolist(),
-        "value": (value / len(boosters)).round(4).tolist(),
+        "value": (value * share / len(boosters)).round(4).tolist(),
     }

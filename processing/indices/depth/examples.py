@@ -1,13 +1,14 @@
 """Training examples for `depth` from one case.
 
-Besides the case as it is, the trees see it through random front ends, so that they do not learn one
-amplifier, and with waking and anaesthetised stretches joined, so that they learn to trust the short
-windows when those clearly disagree with the long ones.
+Besides the case as it is, the model sees it through random front ends, so that it learns neither
+one amplifier nor muscle alone, and with waking and anaesthetised stretches joined, so that it
+learns to trust the short windows when those clearly disagree with the long ones.
 """
 
 from __future__ import annotations
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,17 +16,18 @@ import numpy as np
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import Case
 from depthscope.processing.indices.depth import DEPTH, WINDOW_S
-from depthscope.processing.indices.depth.features import BAND_HZ, active, features, measures
-from depthscope.processing.inputs import Inputs
+from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontEnd
+from depthscope.processing.indices.depth.guard_training import GuardExamples, guard_examples
 
-_FRONT_ENDS = 2
-_EVERY_S = 5
-_GAIN_DB = 4.0
-_SECONDS_PER_JOINT = 600
+# After the case as it is, a pass through it for each: the range of the low-pass filters' corners.
+_PASSES = (None, None, None, None, (26.0, 44.0), (26.0, 44.0), (26.0, 44.0), (24.0, 34.0))
+_EVERY_S, _VARIED_EVERY_S = 6, 12
+_FRONT_END_S = 300
+_SECONDS_PER_JOINT = 900
 _AFTER_JOINT_S = 45
 _JOINT_EVERY_S = 3
 _SETTLING_S = 6
-_AWAKE, _ASLEEP = 78, 60
+_AWAKE, _ASLEEP, _SURELY_ASLEEP = 78, 60, 55
 _TYPICAL_LEAD_S = 20
 LONGEST_LEAD_S = 45
 
@@ -40,61 +42,54 @@ class Examples:
     varied_s: Ints
     #: The reference score at 0, 1, 2, ... seconds, reaching `LONGEST_LEAD_S` past the case.
     score: Floats
+    guards: GuardExamples | None = None
 
 
-def _front_end(random: np.random.Generator) -> Floats:
-    """dB for each band: a gain, a tilt, and more or less of the slowest waves."""
-    centre_hz = (BAND_HZ[:-1] + BAND_HZ[1:]) / 2
-    tilt = random.normal(0, 0.7) * np.log2((centre_hz + 1) / 12)
-    slow = random.uniform(-3, 6) * np.exp(-centre_hz / 2)
-    return random.uniform(-_GAIN_DB, _GAIN_DB) + tilt + slow
+def _stretches(
+    count: int, every_s: int, random: np.random.Generator
+) -> Iterator[tuple[Ints, Ints]]:
+    """Sequences of positions that cover the case, each with the places in it that are taken."""
+    for start in range(DEPTH.first_value_s - 1, count, _FRONT_END_S):
+        sequence = np.arange(max(start - WINDOW_S, 0), min(start + _FRONT_END_S, count))
+        first = start - sequence[0] + random.integers(every_s)
+        yield sequence, np.arange(first, len(sequence), every_s)
 
 
-def _rows(levels: Floats, positions: Ints) -> Floats:
-    return features(levels, np.zeros_like(positions), positions + 1).astype(np.float32)
-
-
-def _joints(score: Floats, random: np.random.Generator) -> list[Ints]:
-    """Sequences of positions that jump between states, or start afresh as after a break."""
+def _joints(score: Floats, random: np.random.Generator) -> Iterator[tuple[Ints, Ints]]:
+    """Sequences that jump between states, or start afresh as after a break, and their places."""
     usable = score[: max(len(score) - _AFTER_JOINT_S, 0)]
     states = [np.flatnonzero(usable > _AWAKE), np.flatnonzero(usable < _ASLEEP)]
     if not all(map(len, states)):
-        return []
-    sequences = []
-    for number in range(len(score) // _SECONDS_PER_JOINT + 1):
-        leave, enter = random.choice(states[number % 2]), random.choice(states[1 - number % 2])
-        before = np.arange(max(leave - WINDOW_S, 0), leave + 1 if number % 5 < 4 else 0)
-        sequences.append(np.r_[before, enter : enter + _AFTER_JOINT_S])
-    return sequences
+        return
+    for _ in range(len(score) // _SECONDS_PER_JOINT + 1):
+        leave, enter = (random.choice(states[k]) for k in random.permutation(2))
+        before = np.arange(max(leave - WINDOW_S, 0), leave + 1 if random.random() < 0.8 else 0)
+        first = len(before) + _SETTLING_S + random.integers(_JOINT_EVERY_S)
+        taken = np.arange(first, len(before) + _AFTER_JOINT_S, _JOINT_EVERY_S)
+        yield np.r_[before, enter : enter + _AFTER_JOINT_S], taken
 
 
 def prepare(case: Case) -> Examples:
     """The examples of a case that the engine has been through. They depend on nothing else."""
-    clean = case.gate.clean
-    used = active(case, clean)
-    levels = measures(Inputs(case), 0, len(clean))[used]
-    times_s = clean[used] + 1
+    seconds = ActiveSeconds(case)
+    times_s = seconds.times_s
     score = case.numeric("bis", np.arange(case.seconds + LONGEST_LEAD_S + 1.0))
     random = np.random.default_rng(zlib.crc32(np.nan_to_num(score).tobytes()))
-    settled = np.arange(DEPTH.first_value_s - 1, len(levels))
+    settled = np.arange(DEPTH.first_value_s - 1, len(seconds))
+    plain = seconds.features(np.arange(len(seconds)), settled)
+    coming = score[times_s + _TYPICAL_LEAD_S]
 
-    rows: list[Floats] = []
-    positions: list[Ints] = []
-    for variant in range(_FRONT_ENDS + 1):
-        seen = levels.copy()
-        if variant:
-            seen[:, : len(BAND_HZ) - 1] += _front_end(random)
-        positions.append(settled[random.integers(_EVERY_S) :: _EVERY_S])
-        rows.append(_rows(seen, positions[-1]))
-        for sequence in _joints(score[times_s + _TYPICAL_LEAD_S], random):
-            first = len(sequence) - _AFTER_JOINT_S + _SETTLING_S + random.integers(_JOINT_EVERY_S)
-            taken = np.arange(first, len(sequence), _JOINT_EVERY_S)
+    rows, positions = [plain[::_EVERY_S]], [settled[::_EVERY_S]]
+    for sequence, taken in _joints(coming, random):
+        rows.append(seconds.features(sequence, taken))
+        positions.append(sequence[taken])
+    for corner_hz in _PASSES:
+        for sequence, taken in (
+            *_stretches(len(seconds), _VARIED_EVERY_S, random),
+            *_joints(coming, random),
+        ):
+            rows.append(seconds.features(sequence, taken, FrontEnd.random(random, corner_hz)))
             positions.append(sequence[taken])
-            rows.append(_rows(seen[sequence], taken))
-    return Examples(
-        _rows(levels, settled),
-        times_s[settled],
-        np.vstack(rows),
-        times_s[np.hstack(positions)],
-        score,
-    )
+    guards = guard_examples(seconds, coming < _SURELY_ASLEEP, random) if len(settled) else None
+    varied_s = times_s[np.hstack(positions)]
+    return Examples(plain, times_s[settled], np.vstack(rows), varied_s, score, guards)

@@ -46,6 +46,7 @@ _WINDOWS = np.array(
         (WINDOW_S, 0.2, 0.7),
     ]
 )
+_HALF_MINUTE_WINDOWS = (2, 3, 4)
 
 # The measures of the waveform follow the bands, and are taken over these of the windows.
 _WAVEFORM_CAUSES = ["blinks", "blinks", "fast"]
@@ -72,16 +73,23 @@ def _kurtosis_and_skew(
     return 10 * np.log10(kurtosis + 1e-9), np.abs((square * wave).mean(axis=1)) / variance**1.5
 
 
+def tapered_spectra(pairs: Floats) -> Floats:
+    return fft.rfft((pairs - pairs.mean(axis=1, keepdims=True)) * _TAPER)
+
+
 def measures(inputs: Inputs, start: int, stop: int) -> Floats:
-    """For each of those clean seconds, the dB in each band, then three measures of the waveform.
+    """`measures_of` those clean seconds."""
+    return measures_of(inputs.power(start, stop), tapered_spectra(inputs.pairs(start, stop)[0]))
+
+
+def measures_of(power: Floats, spectra: Floats) -> Floats:
+    """For each second, the dB in each band, then three measures of the waveform.
 
     Blinks make the slow waves peaked and lopsided, where anaesthesia makes them round. Weak
     electrocautery makes the fast waves spiky, where muscle keeps them even.
     """
     edges = (2 * BAND_HZ).astype(int)
-    power = np.add.reduceat(inputs.power(start, stop)[:, : edges[-1]], edges[:-1], axis=1)
-    pairs = inputs.pairs(start, stop)[0]
-    spectra = fft.rfft((pairs - pairs.mean(axis=1, keepdims=True)) * _TAPER)
+    power = np.add.reduceat(power[:, : edges[-1]], edges[:-1], axis=1)
     waveform = [*_kurtosis_and_skew(spectra, 1.2, 8, 6), _kurtosis_and_skew(spectra, 28, 41, 24)[0]]
     return np.column_stack([10 * np.log10(power / np.diff(edges) + 1e-3), *waveform])
 
@@ -92,7 +100,8 @@ def active(case: Case, rows: Ints) -> Bools:
 
 
 @kernel
-def _slice_means(levels: Floats, starts: Ints, stops: Ints, windows: Floats) -> Floats:
+def slice_means(levels: Floats, starts: Ints, stops: Ints, windows: Floats) -> Floats:
+    """By span, window and column, the mean of a slice of the sorted values that end the span."""
     means = np.empty((len(stops), len(windows), levels.shape[1]))
     ordered = np.empty(int(windows[:, 0].max()) + 1)
     for w in range(len(windows)):
@@ -133,11 +142,17 @@ def features(rows: Floats, starts: Ints, stops: Ints) -> Floats:
     Neither `starts` nor `stops` may fall from one span to the next.
     """
     bands, waveform = (np.ascontiguousarray(x) for x in np.hsplit(rows, [len(_BANDS)]))
-    means = _slice_means(bands, starts, stops, _WINDOWS)
+    means = slice_means(bands, starts, stops, _WINDOWS)
     level = means[:, :, _LEVEL_BANDS].mean(axis=2, keepdims=True)
     contrast = means[:, :, _FAST_BANDS].mean(axis=2, keepdims=True) - means[:, :, _CONTRAST_BANDS]
     parts = (
         np.concatenate([means - level, level, contrast], axis=2),
-        _slice_means(waveform, starts, stops, _WAVEFORM_WINDOWS),
+        slice_means(waveform, starts, stops, _WAVEFORM_WINDOWS),
     )
     return np.hstack([x.reshape(len(x), x.shape[1] * x.shape[2]) for x in parts])
+
+
+def half_minute_bands(x: Floats) -> list[Floats]:
+    """From `features`, the low, middle and high slice of the last 30 s, in dB for each band."""
+    windows = [x[:, k * PER_WINDOW :] for k in _HALF_MINUTE_WINDOWS]
+    return [each[:, : len(_BANDS)] + each[:, len(_BANDS), None] for each in windows]

@@ -1,4 +1,4 @@
-"""The fitted part of `depth`: trees, a smoother and the range for BIS."""
+"""The fitted part of `depth`: trees, a network, a smoother, the range for BIS and the guards."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ import numpy as np
 from depthscope.processing.arrays import Bools, Floats
 from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.indices.depth.features import CAUSE_OF
+from depthscope.processing.indices.depth.guards import Guards
+from depthscope.processing.models.network import Network
 from depthscope.processing.models.trees import Trees
 from depthscope.processing.models.weights import Model, numbers
 
-# The smoother's gain grows with the square of its distance from the trees, over this many points.
+# The smoother's gain grows with the square of its distance from the model, over this many points.
 _LET_GO_POINTS = 35.0
 _MOST_GAIN = 0.5
 
@@ -38,16 +40,31 @@ def smooth(parts: Floats, restart: Bools, state: Floats, time_constant_s: float)
 
 
 class DepthModel:
-    """A checked model. Raises `KeyError` or `ValueError` for a damaged one."""
+    """A checked model. Raises `KeyError` or `ValueError` for a damaged one.
+
+    Only a fit with awake people has `guards`.
+    """
 
     def __init__(self, model: Model) -> None:
         self.trees = Trees(model["trees"], len(CAUSE_OF))
+        self._parts: list[Trees | Network] = [self.trees]
+        #: Weights of version 1 never saw a low-pass, and read waking behind one as anaesthesia.
+        self.knows_filters = np.bool_("network" in model)
+        if self.knows_filters:
+            self._parts.append(Network(model["network"], len(CAUSE_OF)))
+        #: The output before any feature is known.
+        self.base = sum(part.base for part in self._parts)
+        self.guards = Guards(model["guards"]) if "guards" in model else None
         self.time_constant_s = float(numbers(model, "time_constant_s"))
         if self.time_constant_s < 1:
             raise ValueError("'time_constant_s' is under 1")
         self._knots = numbers(model, "range_knots", -1)
         self._below = np.abs(numbers(model, "range_below", len(self._knots)))
         self._above = np.abs(numbers(model, "range_above", len(self._knots)))
+
+    def credits(self, x: Floats) -> Floats:
+        """What each cause adds to `base`, for each row of features."""
+        return np.sum([part.credits(x, CAUSE_OF) for part in self._parts], axis=0)
 
     def margins(self, depth: Floats) -> tuple[Floats, Floats]:
         """How far the 90 % range reaches below and above each value."""

@@ -1,8 +1,8 @@
 """Fits `depth`. All that is chosen here is chosen from the given cases alone.
 
-The patients are dealt into folds, and one booster is fitted without each fold. Their predictions
-for the patients that they never saw set the number of trees, the smoothing and the range. The model
-is the mean of the boosters.
+The patients are dealt into folds, and trees and a network are fitted without each fold. Their
+predictions for the patients that they never saw set the smoothing and the range. The model is the
+mean over the folds.
 """
 
 from __future__ import annotations
@@ -13,17 +13,23 @@ from typing import Any
 
 import lightgbm
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.depth.examples import LONGEST_LEAD_S, Examples
 from depthscope.processing.indices.depth.features import PER_WINDOW
+from depthscope.processing.indices.depth.guard_training import GuardExamples, train_guards
 from depthscope.processing.indices.depth.model import smooth
+from depthscope.processing.models.network import Network, fit_network, mean_of_networks
 from depthscope.processing.models.trees import DEPTH, mean_of_boosters
 from depthscope.processing.models.weights import Model
 
 _FOLDS = 4
-_ROUNDS = (100, 200, 300)
+_ROUNDS = 150
+_TREES_SHARE = 0.3
+_MOST_STEPS = 5000
+_NETWORK: dict[str, Any] = {"units": 40, "decay": 1.5e-3, "x_scale": 4.0, "y_scale": 15.0}
 # Longer smoothing would always agree better with BIS, at the cost of hiding slow arousals.
 _TIME_CONSTANTS_S = (4.0, 8.0, 14.0)
 _RANGE_KNOTS = np.arange(30.0, 100.0, 10.0)
@@ -31,7 +37,7 @@ _LEAST_SCORED_S = 120
 _BOOSTING = {
     "objective": "huber",
     "alpha": 6.0,
-    "learning_rate": 0.15,
+    "learning_rate": 0.25,
     "max_depth": DEPTH,
     "num_leaves": 2**DEPTH,
     "feature_fraction": 0.3,
@@ -64,15 +70,24 @@ def _in_pieces(case: Examples) -> list[Examples]:
     return [replace(case, score=np.where(piece == k, case.score, np.nan)) for k in range(_FOLDS)]
 
 
-def _boost(cases: Sequence[Examples], lead_s: int, seed: int) -> Any:
+def _fit(cases: Sequence[Examples], lead_s: int, seed: int) -> tuple[Any, Model]:
+    """A booster and a network. Their errors differ, so together they beat either."""
     scores = [case.score[case.varied_s + lead_s] for case in cases]
     # A long operation counts for more than a short one, but not in proportion.
     weight = np.hstack([np.full(len(y), (np.isfinite(y).sum() + 1.0) ** -0.5) for y in scores])
     x, y = np.vstack([case.varied for case in cases]), np.hstack(scores)
-    scored = np.isfinite(y)
-    data = lightgbm.Dataset(x[scored], y[scored], weight=weight[scored] / weight[scored].mean())
-    leaf = int(np.clip(scored.sum() // 50, 5, 100))
-    return lightgbm.train({**_BOOSTING, "min_data_in_leaf": leaf, "seed": seed}, data, max(_ROUNDS))
+    x, y, weight = (each[np.isfinite(y)] for each in (x, y, weight))
+    options = {**_BOOSTING, "min_data_in_leaf": int(np.clip(len(y) // 50, 5, 100)), "seed": seed}
+    booster = lightgbm.train(
+        options, lightgbm.Dataset(x, y, weight=weight / weight.mean()), _ROUNDS
+    )
+    steps = int(np.clip(len(y) // 10, 400, _MOST_STEPS))
+    return booster, fit_network(x, y, weight, steps=steps, seed=seed, **_NETWORK)
+
+
+def _predict(booster: Any, network: Model, x: Floats) -> Floats:
+    by_trees = booster.predict(x, num_threads=1)
+    return _TREES_SHARE * by_trees + (1 - _TREES_SHARE) * Network(network, x.shape[1])(x)
 
 
 def _smoothed(raw: Floats, time_constant_s: float) -> Floats:
@@ -91,47 +106,53 @@ def _margins(predicted: list[Floats], truth: list[Floats]) -> Floats:
     )
 
 
-def train(cases: Sequence[Examples]) -> Model:
-    """The model for these cases. The same cases give the same model, in any order."""
-    cases = [
-        case for case in cases if np.isfinite(case.score[case.plain_s]).sum() >= _LEAST_SCORED_S
+def train(cases: Sequence[Examples | GuardExamples | None]) -> Model:
+    """The model for these cases and awake people. The order of the cases does not change it."""
+    patients = [
+        case
+        for case in cases
+        if isinstance(case, Examples)
+        and np.isfinite(case.score[case.plain_s]).sum() >= _LEAST_SCORED_S
     ]
-    if not cases:
+    if not patients:
         raise InputError(f"No case has {_LEAST_SCORED_S} s of clean EEG with a score to fit to.")
-    cases.sort(key=lambda case: (np.nanmean(case.score), len(case.score)))
+    patients.sort(key=lambda case: (np.nanmean(case.score), len(case.score)))
+    with threadpool_limits(1):  # Sums that are shared among threads round by their number.
+        model = _regression(patients)
+        if awake := [person for person in cases if isinstance(person, GuardExamples)]:
+            model["guards"] = train_guards([x.guards for x in patients if x.guards], awake)
+    return model
+
+
+def _regression(cases: Sequence[Examples]) -> Model:
     lead_s = _lead_s(cases)
     if len(cases) == 1:
         cases = _in_pieces(cases[0])
     folds = min(_FOLDS, len(cases))
-    boosters = [
-        _boost([case for k, case in enumerate(cases) if k % folds != fold], lead_s, fold)
+    fits = [
+        _fit([case for k, case in enumerate(cases) if k % folds != fold], lead_s, fold)
         for fold in range(folds)
     ]
 
     # Smoothing uses up a part of the lead, so the output is compared with an earlier score.
     truth = [case.score[case.plain_s + max(lead_s - 5, 0)] for case in cases]
-    unseen = {}
-    for rounds in _ROUNDS:
-        raw = [
-            boosters[k % folds].predict(case.plain, num_iteration=rounds, num_threads=1)
-            for k, case in enumerate(cases)
-        ]
-        for time_constant_s in _TIME_CONSTANTS_S:
-            unseen[rounds, time_constant_s] = [_smoothed(x, time_constant_s) for x in raw]
+    raw = [_predict(*fits[k % folds], case.plain) for k, case in enumerate(cases)]
+    unseen = {setting: [_smoothed(x, setting) for x in raw] for setting in _TIME_CONSTANTS_S}
 
-    def error(setting: tuple[int, float]) -> float:
+    def error(setting: float) -> float:
         errors = (
             np.abs(x - y)[np.isfinite(y)] for x, y in zip(unseen[setting], truth, strict=True)
         )
         return float(np.mean([each.mean() for each in errors if len(each)]))
 
-    rounds, time_constant_s = best = min(unseen, key=error)
-    margins = _margins(unseen[best], truth)
+    time_constant_s = min(unseen, key=error)
+    margins = _margins(unseen[time_constant_s], truth)
     return {
         "lead_s": lead_s,
         "time_constant_s": time_constant_s,
         "range_knots": _RANGE_KNOTS.tolist(),
         "range_below": np.maximum(-margins[:, 0], 1).round(2).tolist(),
         "range_above": np.maximum(margins[:, 1], 1).round(2).tolist(),
-        "trees": mean_of_boosters(boosters, rounds),
+        "trees": mean_of_boosters([booster for booster, _ in fits], _ROUNDS, _TREES_SHARE),
+        "network": mean_of_networks([network for _, network in fits], 1 - _TREES_SHARE),
     }
