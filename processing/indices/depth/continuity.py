@@ -11,13 +11,18 @@ from scipy import fft
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ
-from depthscope.processing.indices.depth.features import slice_means
+from depthscope.processing.indices.depth import CAUSES
+from depthscope.processing.indices.depth.features import CAUSE_OF, features, slice_means
 
 _HALF = ANALYSIS_HZ // 2
 _TAPER = np.hanning(_HALF + 2)[1:-1]
 # In bins of 2 Hz: the bands 5-13, 13-21 and 21-31 Hz.
 _EDGES = np.array([3, 7, 11, 16])
 _LOW_AND_MIDDLE = np.array([(60, 0, 0.2), (60, 0.3, 0.7)])
+#: The dip is stored at this many times its size, so that it spreads as the other features do.
+DIP_SCALE = 4.0
+#: `CAUSE_OF` for the columns of `with_dips`.
+CAUSE_WITH_DIPS = np.r_[CAUSE_OF, list(CAUSES).index("amplitude")]
 
 
 def half_second_levels(frames: Floats) -> Floats:
@@ -35,3 +40,9 @@ def dips_db(levels: Floats, starts: Ints, stops: Ints) -> Floats:
     """
     means = slice_means(levels.reshape(-1, 1), 2 * starts, 2 * stops, _LOW_AND_MIDDLE)
     return means[:, 1, 0] - means[:, 0, 0]
+
+
+def with_dips(rows: Floats, levels: Floats, starts: Ints, stops: Ints) -> Floats:
+    """All that the model reads for each span: its `features`, and then its dip."""
+    dips = DIP_SCALE * dips_db(levels, starts, stops)
+    return np.column_stack([features(rows, starts, stops), dips])

@@ -20,8 +20,10 @@ from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontE
 from depthscope.processing.indices.depth.guard_training import GuardExamples, guard_examples
 
 # After the case as it is, a pass through it for each: the range of the low-pass filters' corners.
-_PASSES = (None, None, None, None, (26.0, 44.0), (26.0, 44.0), (26.0, 44.0), (24.0, 34.0))
-_EVERY_S, _VARIED_EVERY_S = 6, 12
+_PASSES = (None,) * 4 + ((26.0, 44.0), (24.0, 36.0)) * 2 + ((15.0, 28.0),)
+# Real amplifiers are flat in their band, and tilts blur the fine shades of anaesthesia.
+_FLAT_SHARE = 0.65
+_EVERY_S, _VARIED_EVERY_S = 3, 12
 _FRONT_END_S = 300
 _SECONDS_PER_JOINT = 900
 _AFTER_JOINT_S = 45
@@ -88,7 +90,8 @@ def prepare(case: Case) -> Examples:
             *_stretches(len(seconds), _VARIED_EVERY_S, random),
             *_joints(coming, random),
         ):
-            rows.append(seconds.features(sequence, taken, FrontEnd.random(random, corner_hz)))
+            front_end = FrontEnd.random(random, corner_hz, flat=random.random() < _FLAT_SHARE)
+            rows.append(seconds.features(sequence, taken, front_end))
             positions.append(sequence[taken])
     guards = guard_examples(seconds, coming < _SURELY_ASLEEP, random) if len(settled) else None
     varied_s = times_s[np.hstack(positions)]

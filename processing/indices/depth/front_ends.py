@@ -17,6 +17,7 @@ from depthscope.processing.inputs import Inputs
 _HZ = np.arange(ANALYSIS_HZ + 1) / 2
 _GAIN_DB = (-10.0, 6.0)
 _HISS_DB, _HISS_SHARE = (-28.0, -13.0), 0.25
+_TILT_DB_PER_OCTAVE = 0.6
 _ORDERS = (1, 2, 2, 3, 4, 6, 8, 16)
 #: The cut-off of a front end that passes all that `depth` reads.
 FULL_HZ = float(features.BAND_HZ[-1])
@@ -32,15 +33,20 @@ class FrontEnd:
 
     @classmethod
     def random(
-        cls, random: np.random.Generator, corner_hz: tuple[float, float] | None = None
+        cls, random: np.random.Generator, corner_hz: tuple[float, float] | None, *, flat: bool
     ) -> FrontEnd:
-        """A gain, a tilt, more or less of the slowest waves, and a low-pass in that range."""
+        """A gain, and a low-pass with its corner in that range.
+
+        Unless it is `flat`, also a tilt, more or less of the slowest waves, and perhaps hiss.
+        """
         level_db = random.uniform(*_GAIN_DB)
-        tilt_db = random.normal(0, 0.7) * np.log2((_HZ + 1) / 12)
-        slow_db = random.uniform(-3, 6) * np.exp(-_HZ / 2)
         passed = _low_pass(random, random.uniform(*corner_hz)) if corner_hz else np.ones(len(_HZ))
-        hiss = 10 ** ((level_db + random.uniform(*_HISS_DB)) / 10) * (random.random() < _HISS_SHARE)
         cut_off_hz = min(_HZ[passed >= 0.25][-1], FULL_HZ)
+        if flat:
+            return cls(10 ** (level_db / 10) * passed, 0.0, cut_off_hz)
+        tilt_db = random.normal(0, _TILT_DB_PER_OCTAVE) * np.log2((_HZ + 1) / 12)
+        slow_db = random.uniform(-3, 6) * np.exp(-_HZ / 2)
+        hiss = 10 ** ((level_db + random.uniform(*_HISS_DB)) / 10) * (random.random() < _HISS_SHARE)
         return cls(10 ** ((level_db + tilt_db + slow_db) / 10) * passed, hiss, cut_off_hz)
 
 
@@ -73,8 +79,7 @@ class ActiveSeconds:
         if front_end:
             power = power * front_end.gain[: len(SPECTRUM_HZ)] + front_end.hiss
             spectra = spectra * np.sqrt(front_end.gain)
-        rows = features.measures_of(power, spectra)
-        return features.features(rows, np.zeros_like(taken), taken + 1).astype(np.float32)
-
-    def dips_db(self, positions: Ints) -> Floats:
-        return continuity.dips_db(self._levels, np.zeros_like(positions), positions + 1)
+        rows, levels = features.measures_of(power, spectra), self._levels[sequence]
+        return continuity.with_dips(rows, levels, np.zeros_like(taken), taken + 1).astype(
+            np.float32
+        )

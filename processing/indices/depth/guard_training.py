@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.depth import DEPTH, WINDOW_S
 from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontEnd
-from depthscope.processing.indices.depth.guards import Guards, waking_inputs
+from depthscope.processing.indices.depth.guards import Guards, dip_db, waking_inputs
 from depthscope.processing.models.network import fit_network
 from depthscope.processing.models.weights import Model
 
@@ -25,6 +26,9 @@ _CORNERS_HZ = (None, None, (28.0, 50.0), (8.0, 32.0))
 _WAKING_FROM_HZ = 28.0
 _WAKING_PENALTY = 0.09
 _DIP_QUANTILE = 0.95
+_AWAKE, _ASLEEP = 78, 58
+_MOST_STEPS = 6000
+_NETWORK: dict[str, Any] = {"units": 24, "decay": 1e-3, "x_scale": 4.0, "seed": 0}
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,6 @@ class GuardExamples:
     """One person's features: `plain` in their known state, and `varied` behind front ends."""
 
     plain: Floats
-    plain_dips_db: Floats
     varied: Floats
     cut_off_hz: Floats
     #: The varied rows that are in the known state: waking, or for a patient, anaesthesia.
@@ -51,13 +54,12 @@ def guard_examples(
         stop = random.integers(min(WINDOW_S, len(seconds)), len(seconds) + 1)
         sequence = np.arange(max(stop - WINDOW_S, 0), stop)
         taken = np.sort(random.integers(first, len(sequence), _ROWS_PER_EXCERPT))
-        front_end = FrontEnd.random(random, _CORNERS_HZ[number % len(_CORNERS_HZ)])
+        front_end = FrontEnd.random(random, _CORNERS_HZ[number % len(_CORNERS_HZ)], flat=False)
         rows.append(seconds.features(sequence, taken, front_end))
         cut_offs_hz.append(np.full(len(taken), front_end.cut_off_hz))
         marks.append(known[sequence[taken]])
     return GuardExamples(
         seconds.features(np.arange(len(seconds)), positions),
-        seconds.dips_db(positions),
         np.vstack(rows),
         np.hstack(cut_offs_hz),
         np.hstack(marks),
@@ -105,7 +107,26 @@ def _waking_weights(patients: Sequence[GuardExamples], awake: Sequence[GuardExam
     return regression.coef_[0]
 
 
-def train_guards(patients: Sequence[GuardExamples], awake: Sequence[GuardExamples]) -> Model:
+def _filtered_waking(x: Floats, score: Floats, weight: Floats) -> Model:
+    """Where a filter makes the two alike, a regression gives the commoner state: anaesthesia.
+
+    Here waking weighs as much as anaesthesia.
+    """
+    clear = (score > _AWAKE) | (score < _ASLEEP)
+    x, awake, weight = x[clear], score[clear] > _AWAKE, weight[clear]
+    if awake.all() or not awake.any():
+        raise InputError("The cases need scores both over 78 and under 58 to tell waking by.")
+    weight = weight / np.where(awake, weight[awake].sum(), weight[~awake].sum())
+    steps = min(len(x) // 4, _MOST_STEPS)
+    return fit_network(x, 1.0 * awake, weight, steps=steps, y_scale=1.0, **_NETWORK)
+
+
+def train_guards(
+    patients: Sequence[GuardExamples],
+    awake: Sequence[GuardExamples],
+    scored: tuple[Floats, Floats, Floats],
+) -> Model:
+    """`scored` has the patients' varied rows, with the score and the weight of each."""
     if not any((x.known & (x.cut_off_hz >= _WAKING_FROM_HZ)).any() for x in patients):
         raise InputError("No case has anaesthesia, with a score under 55, to tell waking from.")
     everyone = [*patients, *awake]
@@ -113,19 +134,17 @@ def train_guards(patients: Sequence[GuardExamples], awake: Sequence[GuardExample
     model = {
         "waking_weights": _waking_weights(patients, awake).round(4).tolist(),
         "waking_threshold": 0.0,
-        "deepest_dip_db": round(_quantile([x.plain_dips_db for x in awake], _DIP_QUANTILE), 2),
+        "deepest_dip_db": round(_quantile([dip_db(x.plain) for x in awake], _DIP_QUANTILE), 2),
         "cut_off": fit_network(
             np.vstack([each.varied for each in everyone]),
             cut_offs_hz,
             np.ones(len(cut_offs_hz)),
-            units=24,
-            steps=min(len(cut_offs_hz) // 4, 6000),
-            decay=1e-3,
-            x_scale=4.0,
+            steps=min(len(cut_offs_hz) // 4, _MOST_STEPS),
             y_scale=10.0,
-            seed=0,
+            **_NETWORK,
         ),
+        "filtered_waking": _filtered_waking(*scored),
     }
     guards = Guards(model)
-    scores = [guards.waking(each.plain, each.plain_dips_db) for each in patients]
+    scores = [guards.quiet_waking(each.plain) for each in patients]
     return {**model, "waking_threshold": round(_quantile(scores, 1 - DOUBTED_SHARE), 3)}

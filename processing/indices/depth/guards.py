@@ -1,11 +1,12 @@
-"""The two fitted checks on `depth`: whether the EEG is like quiet waking, and where it ends."""
+"""The fitted checks on `depth`: whether the EEG could be that of waking, and where it ends."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from depthscope.processing.arrays import Bools, Floats
-from depthscope.processing.indices.depth.features import BAND_HZ, CAUSE_OF, half_minute_bands
+from depthscope.processing.arrays import Floats
+from depthscope.processing.indices.depth.continuity import CAUSE_WITH_DIPS, DIP_SCALE
+from depthscope.processing.indices.depth.features import BAND_HZ, half_minute_bands
 from depthscope.processing.models.network import Network
 from depthscope.processing.models.weights import Model, numbers
 
@@ -17,11 +18,15 @@ _PER_DB_OF_DIP = 2.0
 
 
 def waking_inputs(x: Floats) -> Floats:
-    """From `depth`'s features: the spectrum's shape over 30 s, and how each band spreads."""
+    """From `with_dips`: the spectrum's shape over 30 s, and how each band spreads."""
     low, middle, high = (part[:, _BRAIN_BANDS] for part in half_minute_bands(x))
     return np.hstack(
         [middle - middle[:, 1:].mean(axis=1, keepdims=True), low - middle, high - middle]
     )
+
+
+def dip_db(x: Floats) -> Floats:
+    return x[:, -1] / DIP_SCALE
 
 
 class Guards:
@@ -32,23 +37,11 @@ class Guards:
         self._threshold = float(numbers(model, "waking_threshold"))
         self._deepest_dip_db = float(numbers(model, "deepest_dip_db"))
         #: The frequency at which the input has lost 6 dB, from the features.
-        self.cut_off_hz = Network(model["cut_off"], len(CAUSE_OF))
+        self.cut_off_hz = Network(model["cut_off"], len(CAUSE_WITH_DIPS))
+        #: Near 1 for a patient who is awake, perhaps behind a low-pass, and 0 for one who is not.
+        self.filtered_waking = Network(model["filtered_waking"], len(CAUSE_WITH_DIPS))
 
-    def waking(self, x: Floats, dips_db: Floats) -> Floats:
+    def quiet_waking(self, x: Floats) -> Floats:
         """Above zero where the EEG is more like quiet waking than anaesthesia is, in log odds."""
         score = (waking_inputs(x) * self._weights).sum(axis=1) - self._threshold
-        return score - _PER_DB_OF_DIP * np.maximum(dips_db - self._deepest_dip_db, 0)
-
-
-class Latch:
-    """On from a score above zero until one under `-slack`. NaN leaves it as it is."""
-
-    def __init__(self, slack: float) -> None:
-        self._slack, self._on = slack, False
-
-    def __call__(self, score: Floats, restart: Bools) -> Bools:
-        decisive = (score > 0) | (score < -self._slack) | restart
-        latest = np.maximum.accumulate(np.where(decisive, np.arange(len(score)), -1))
-        states = np.where(latest < 0, self._on, score[latest] > 0)
-        self._on = bool(states[-1])
-        return states
+        return score - _PER_DB_OF_DIP * np.maximum(dip_db(x) - self._deepest_dip_db, 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats
 from depthscope.processing.dsp.jit import kernel
+from depthscope.processing.indices.depth.continuity import CAUSE_WITH_DIPS
 from depthscope.processing.indices.depth.features import CAUSE_OF
 from depthscope.processing.indices.depth.guards import Guards
 from depthscope.processing.models.network import Network
@@ -49,9 +50,9 @@ class DepthModel:
         self.trees = Trees(model["trees"], len(CAUSE_OF))
         self._parts: list[Trees | Network] = [self.trees]
         #: Weights of version 1 never saw a low-pass, and read waking behind one as anaesthesia.
-        self.knows_filters = np.bool_("network" in model)
+        self.knows_filters = "network" in model
         if self.knows_filters:
-            self._parts.append(Network(model["network"], len(CAUSE_OF)))
+            self._parts.append(Network(model["network"], len(CAUSE_WITH_DIPS)))
         #: The output before any feature is known.
         self.base = sum(part.base for part in self._parts)
         self.guards = Guards(model["guards"]) if "guards" in model else None
@@ -63,8 +64,8 @@ class DepthModel:
         self._above = np.abs(numbers(model, "range_above", len(self._knots)))
 
     def credits(self, x: Floats) -> Floats:
-        """What each cause adds to `base`, for each row of features."""
-        return np.sum([part.credits(x, CAUSE_OF) for part in self._parts], axis=0)
+        """What each cause adds to `base`, for each row of `with_dips`."""
+        return np.sum([part.credits(x, CAUSE_WITH_DIPS) for part in self._parts], axis=0)
 
     def margins(self, depth: Floats) -> tuple[Floats, Floats]:
         """How far the 90 % range reaches below and above each value."""

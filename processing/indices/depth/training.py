@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.depth.examples import LONGEST_LEAD_S, Examples
-from depthscope.processing.indices.depth.features import PER_WINDOW
+from depthscope.processing.indices.depth.features import CAUSE_OF, PER_WINDOW
 from depthscope.processing.indices.depth.guard_training import GuardExamples, train_guards
 from depthscope.processing.indices.depth.model import smooth
 from depthscope.processing.models.network import Network, fit_network, mean_of_networks
@@ -28,7 +28,8 @@ from depthscope.processing.models.weights import Model
 _FOLDS = 4
 _ROUNDS = 150
 _TREES_SHARE = 0.3
-_MOST_STEPS = 5000
+_FOR_TREES = slice(len(CAUSE_OF))
+_MOST_STEPS = 7000
 _NETWORK: dict[str, Any] = {"units": 40, "decay": 1.5e-3, "x_scale": 4.0, "y_scale": 15.0}
 # Longer smoothing would always agree better with BIS, at the cost of hiding slow arousals.
 _TIME_CONSTANTS_S = (4.0, 8.0, 14.0)
@@ -70,23 +71,27 @@ def _in_pieces(case: Examples) -> list[Examples]:
     return [replace(case, score=np.where(piece == k, case.score, np.nan)) for k in range(_FOLDS)]
 
 
-def _fit(cases: Sequence[Examples], lead_s: int, seed: int) -> tuple[Any, Model]:
-    """A booster and a network. Their errors differ, so together they beat either."""
+def _scored_rows(cases: Sequence[Examples], lead_s: int) -> tuple[Floats, Floats, Floats]:
+    """The varied rows that have a score, with that score and their weight."""
     scores = [case.score[case.varied_s + lead_s] for case in cases]
     # A long operation counts for more than a short one, but not in proportion.
     weight = np.hstack([np.full(len(y), (np.isfinite(y).sum() + 1.0) ** -0.5) for y in scores])
     x, y = np.vstack([case.varied for case in cases]), np.hstack(scores)
-    x, y, weight = (each[np.isfinite(y)] for each in (x, y, weight))
+    scored = np.isfinite(y)
+    return x[scored], y[scored], weight[scored] / weight[scored].mean()
+
+
+def _fit(cases: Sequence[Examples], lead_s: int, seed: int) -> tuple[Any, Model]:
+    """A booster and a network. Their errors differ, so together they beat either."""
+    x, y, weight = _scored_rows(cases, lead_s)
     options = {**_BOOSTING, "min_data_in_leaf": int(np.clip(len(y) // 50, 5, 100)), "seed": seed}
-    booster = lightgbm.train(
-        options, lightgbm.Dataset(x, y, weight=weight / weight.mean()), _ROUNDS
-    )
+    booster = lightgbm.train(options, lightgbm.Dataset(x[:, _FOR_TREES], y, weight=weight), _ROUNDS)
     steps = int(np.clip(len(y) // 10, 400, _MOST_STEPS))
     return booster, fit_network(x, y, weight, steps=steps, seed=seed, **_NETWORK)
 
 
 def _predict(booster: Any, network: Model, x: Floats) -> Floats:
-    by_trees = booster.predict(x, num_threads=1)
+    by_trees = booster.predict(x[:, _FOR_TREES], num_threads=1)
     return _TREES_SHARE * by_trees + (1 - _TREES_SHARE) * Network(network, x.shape[1])(x)
 
 
@@ -120,7 +125,8 @@ def train(cases: Sequence[Examples | GuardExamples | None]) -> Model:
     with threadpool_limits(1):  # Sums that are shared among threads round by their number.
         model = _regression(patients)
         if awake := [person for person in cases if isinstance(person, GuardExamples)]:
-            model["guards"] = train_guards([x.guards for x in patients if x.guards], awake)
+            scored = _scored_rows(patients, max(model["lead_s"] - 10, 0))
+            model["guards"] = train_guards([x.guards for x in patients if x.guards], awake, scored)
     return model
 
 

@@ -1,0 +1,90 @@
+"""Follows a case, and says when `depth` is in doubt, or the bandwidth too narrow for a value."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from depthscope.processing.arrays import Bools, Floats, Ints
+from depthscope.processing.case import Case
+from depthscope.processing.dsp.jit import kernel
+from depthscope.processing.indices import suppression
+from depthscope.processing.indices.depth import LEAST_HZ
+from depthscope.processing.indices.depth.doubt import Doubt
+from depthscope.processing.indices.depth.guards import Guards
+
+_AWAKE, _ANAESTHETISED, _DEEP = 80.0, 58.0, 40.0
+# Nobody who is awake has this much suppression, and the guards know nothing of it.
+_SURELY_ASLEEP_RATIO = 20.0
+_QUIET_SLACK = 0.5
+_FILTERED_ON, _FILTERED_SLACK = 0.5, 0.35
+_NARROW_HZ, _FULL_HZ, _SLACK_HZ = 37.0, 42.5, 2.0
+_RECENT_S = 10
+# Muscle hides a gentle filter, so only anaesthesia can show that there is none.
+_PROOF_S, _PROOF_KEPT_S = 30, 600
+
+
+class Latch:
+    """On from a score above zero until one under `-slack`. NaN leaves it as it is."""
+
+    def __init__(self, slack: float) -> None:
+        self._slack, self._on = slack, False
+
+    def __call__(self, score: Floats, restart: Bools) -> Bools:
+        decisive = (score > 0) | (score < -self._slack) | restart
+        latest = np.maximum.accumulate(np.where(decisive, np.arange(len(score)), -1))
+        states = np.where(latest < 0, self._on, score[latest] > 0)
+        self._on = bool(states[-1])
+        return states
+
+
+@kernel
+def _running_mean(values: Floats, restart: Bools, state: Floats, least: int, most: int) -> Floats:
+    """Of about the last `most` finite values; NaN before `least`. `state` is the mean and count."""
+    means = np.empty(len(values))
+    for row in range(len(values)):
+        if restart[row]:
+            state[:] = 0
+        if np.isfinite(values[row]):
+            state[1] = min(state[1] + 1, most)
+            state[0] += (values[row] - state[0]) / state[1]
+        means[row] = state[0] if state[1] >= least else np.nan
+    return means
+
+
+class Doubting:
+    """Takes each second once, in order. With `trusts_filtered` false, a narrow band is in doubt."""
+
+    def __init__(self, case: Case, guards: Guards, *, trusts_filtered: bool) -> None:
+        self._case, self._guards, self._trusts_filtered = case, guards, trusts_filtered
+        self._recent, self._asleep = np.zeros(2), np.zeros(2)
+        self._quiet, self._filtered = Latch(_QUIET_SLACK), Latch(_FILTERED_SLACK)
+        self._narrow, self._too_narrow = Latch(_SLACK_HZ), Latch(_SLACK_HZ)
+
+    def __call__(
+        self, times_s: Ints, restart: Bools, x: Floats, depth: Floats, ratio: Floats
+    ) -> tuple[Ints, Floats]:
+        """Each `Doubt`; and where the input ends if that is too low for a value, or else NaN.
+
+        `x` is from `with_dips`, with NaN where no new EEG has come. `ratio` is that of suppression.
+        """
+        unsuppressed = ratio < _SURELY_ASLEEP_RATIO
+        ends_hz = np.where(unsuppressed, self._guards.cut_off_hz(x), np.nan)
+        recent_hz = _running_mean(ends_hz, restart, self._recent, 1, _RECENT_S)
+        ends_hz[~(depth < _ANAESTHETISED)] = np.nan
+        asleep_hz = _running_mean(ends_hz, restart, self._asleep, _PROOF_S, _PROOF_KEPT_S)
+        lowest_hz = np.fmin(recent_hz, self._case.stated_hz)
+        narrow = self._narrow(_NARROW_HZ - lowest_hz, restart)
+        full = (asleep_hz >= _FULL_HZ) & ~narrow
+        too_narrow = self._too_narrow(LEAST_HZ - recent_hz, restart) & unsuppressed
+
+        quiet = self._quiet(self._guards.quiet_waking(x), restart)
+        filtered = self._filtered(self._guards.filtered_waking(x) - _FILTERED_ON, restart) & ~full
+        waking = quiet | filtered | (narrow & (not self._trusts_filtered))
+        waking &= unsuppressed & (depth < _AWAKE)
+        covered = suppression.under_muscle(self._case, times_s) & (depth > _DEEP)
+        doubts = np.select(
+            [covered, waking & narrow, waking],
+            [Doubt.SUPPRESSION_UNDER_MUSCLE, Doubt.NARROW_BAND, Doubt.WAKING_RHYTHM],
+            Doubt.NONE,
+        )
+        return doubts, np.where(too_narrow, np.minimum(recent_hz, LEAST_HZ - 1), np.nan)
