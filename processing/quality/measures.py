@@ -19,6 +19,9 @@ from depthscope.processing.quality.shapes import tone, white
 SUPPRESSION_UV = 5.0
 TOP_HZ = 44
 WHITE_WINDOWS_S = (2, 3, 5, 8, 12, 16)
+# In samples: from the peak of a blink to either foot, and how far its search looks back.
+_PULSE_SIDE = 22
+_PULSE_LEAD = 2 * _PULSE_SIDE
 
 
 class Second(NamedTuple):
@@ -38,6 +41,7 @@ class Second(NamedTuple):
     white: list[bool]  # for each of `WHITE_WINDOWS_S`, whether it is white noise
     white_floor: bool  # the last 3 s are, leaving drift aside
     tone: bool
+    pulse: float = 0.0  # how far a smooth swing of about 0.3 s stands out from both its sides
     impostor: int = 0  # the `Artefact` that the last seconds have shown themselves to be
 
     @property
@@ -96,6 +100,23 @@ def _measure_raw(x: Floats, edges: Ints, lines: Floats, state: Floats, out: Floa
     state[0], state[1], state[2] = previous, held, waited
 
 
+@kernel
+def _pulses(x: Floats) -> Floats:
+    """`Second.pulse` for each second of `x`, which begins with `_PULSE_LEAD` older samples."""
+    smooth = x.copy()
+    for i in range(5, len(x)):
+        smooth[i] = (x[i] + x[i - 1] + x[i - 2] + x[i - 3] + x[i - 4] + x[i - 5]) / 6
+    heights = np.zeros((len(x) - _PULSE_LEAD) // ANALYSIS_HZ)
+    for second in range(len(heights)):
+        stop = _PULSE_LEAD + (second + 1) * ANALYSIS_HZ
+        for i in range(stop - ANALYSIS_HZ - _PULSE_SIDE // 2, stop, 2):
+            rise = smooth[i] - smooth[i - _PULSE_SIDE]
+            fall = smooth[i] - smooth[min(i + _PULSE_SIDE, stop - 1)]
+            if rise * fall > 0:
+                heights[second] = max(heights[second], min(abs(rise), abs(fall)))
+    return heights
+
+
 def _rms(frames: Floats) -> Floats:
     return np.sqrt(np.mean(frames * frames, axis=1))
 
@@ -112,6 +133,7 @@ class Measurer:
         self._rate_hz = rate_hz
         self._state = np.array([np.nan, 0, 0])
         self._power: Floats = np.empty((0, TOP_HZ + 1))
+        self._tail: Floats = np.full(_PULSE_LEAD, np.nan)
         self._watch = Watcher(rate_hz)
         self._whole = Biquads(band_pass(2, TOP_HZ, ANALYSIS_HZ))
         self._middle = Biquads(band_pass(5, 15, ANALYSIS_HZ, 4))
@@ -144,7 +166,10 @@ class Measurer:
         impostor = self._watch(
             samples, frames, whole, start_s, spiky=spikiness > 4.5, stepped=stepped
         )
-        columns = [*sizes, np.ptp(frames, axis=1), *raw.T[:4], *self._shapes(frames), impostor]
+        columns = [*sizes, np.ptp(frames, axis=1), *raw.T[:4], *self._shapes(frames)]
+        x = np.concatenate([self._tail, frames.ravel()])
+        self._tail = x[-_PULSE_LEAD:]
+        columns += [_pulses(x), impostor]
         seconds = list(map(Second, *(column.tolist() for column in columns)))
         low = (np.abs(whole) <= SUPPRESSION_UV).reshape(len(frames), QUIET_SLOTS, -1).all(axis=2)
         silence_s = np.maximum(raw[:, 4], SHORTEST_S * (impostor > 0))

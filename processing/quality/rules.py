@@ -6,7 +6,8 @@ import math
 from bisect import bisect_right
 
 from depthscope.processing.artefacts import Artefact
-from depthscope.processing.quality.baseline import ASLEEP_RATIO, Baseline
+from depthscope.processing.quality.baseline import Baseline
+from depthscope.processing.quality.interference import InterferenceJudge
 from depthscope.processing.quality.measures import WHITE_WINDOWS_S, Second
 from depthscope.processing.quality.quiet import QuietJudge
 
@@ -23,8 +24,9 @@ _MAINS = Artefact.MAINS.value
 _TONE = Artefact.TONE.value
 _LOOP = Artefact.LOOP.value
 
-# For this long after clear electrocautery, weaker interference is put down to it too.
-_CAUTERY_MEMORY_S = 60
+_BLINK_TRAIN_S = 6
+_WAKING_MEMORY_S = 45
+_SURELY_NOISE_S = 8
 _ONSET_REST_S = 12
 
 
@@ -34,15 +36,20 @@ class Judge:
     def __init__(self) -> None:
         self._usual = Baseline()
         self._quiet = QuietJudge(self._usual)
-        self._since_cautery = self._since_not_noise = math.inf
+        self._interference = InterferenceJudge(self._usual)
+        self._since_not_noise = self._since_pulse = self._since_blink = math.inf
         self._noise_s = 0
 
     def __call__(self, now: Second) -> tuple[int, bool]:
         """The second's `Artefact` flags, and whether low amplitude in it may be suppression."""
-        self._since_cautery += 1
+        self._interference.tick()
         self._since_not_noise += 1
-        flags = self._flags(now)
-        self._noise_s = self._noise_s + 1 if flags & _NOT_EEG else 0
+        self._since_pulse += 1
+        flags, noise = self._flags(now), 0
+        if not flags & _SPOILT and (noise := self._noise(now)):
+            flags = flags & _MAINS | noise
+        self._noise_s = self._noise_s + 1 if noise else 0
+        self._since_blink = 0 if flags & _BLINK else self._since_blink + 1
         clean = not flags & _SPOILT
         self._usual.add(now, clean)
         return flags, self._quiet.may_be_suppressed(now, clean)
@@ -61,8 +68,8 @@ class Judge:
         found = self._slow_artefact(now) | self._interference(now)
         if found & _CAUTERY:
             found &= ~(_BLINK | _MOVEMENT)
-        if not found & _SPOILT and self._is_noise(now):
-            return mains | _NOT_EEG | _SPOILT
+        elif found & _MOVEMENT:
+            found &= ~_BLINK
         return mains | found
 
     def _slow_artefact(self, now: Second) -> int:
@@ -73,53 +80,41 @@ class Judge:
             return flags | _MOVEMENT | _SPOILT
         if now.swing > 400:
             return flags | _MOVEMENT
-        if now.lurches and (self._usual.awake or now.swing > 2.5 * self._usual.swing):
-            return flags | _BLINK
-        return flags
+        return flags | _BLINK if self._is_blink(now) else flags
 
-    def _interference(self, now: Second) -> int:
-        """Muscle is even, and comes as α fades. Electrocautery is spiky, or lifts α with it."""
-        if now.fast <= 1.2:
-            return 0
+    def _is_blink(self, now: Second) -> bool:
+        """A brief, smooth pulse, in a patient who can blink. Bursts bring α with them."""
+        if now.pulse < 35 or now.pulse < 10 * now.alpha:
+            return False
         usual = self._usual
-        # A patient who moves adds slow swings that dwarf the rest. Electrocautery does not.
-        moving = now.total > 1.8 * now.whole
-        broad = now.fast < 1.8 * now.alpha < 7 * now.fast
-        if now.fast > 25 or (broad and now.fast > 7 and now.alpha > 11):
-            if now.fast < 50 and (usual.awake or moving) and self._since_cautery > 1:
-                return _MUSCLE | _SPOILT
-            return self._cautery()
-        if not moving and now.fast > 2.2 * usual.calm_fast and not usual.awake:
-            rise = now.alpha / usual.alpha
-            # Against suppression a burst is a rise too, but one with little fast activity.
-            burst = usual.middle < 2 and now.fast < 0.45 * now.middle
-            lately = self._since_cautery < _CAUTERY_MEMORY_S
-            spiky = now.spikiness > (8 if now.lurches else 3.8 if lately else 4.5)
-            if spiky and rise > (0.7 if lately else 0.9) and not burst:
-                return self._cautery()
-            if self._since_cautery == 1 and now.fast > 15:
-                return self._cautery()
-            least_uv, least_rise = (8, 0.5) if self._since_cautery == 1 else (9.5, 0.75)
-            if now.fast > max(least_uv, 5 * usual.calm_fast) and rise > least_rise:
-                return self._cautery()
-            if lately and rise > 1 and now.alpha > 2 * now.fast and not burst:
-                return _CAUTERY | _SPOILT
-        return _MUSCLE if now.fast > 2 and now.fast > ASLEEP_RATIO * now.middle else 0
+        if not usual.middle > 0 or usual.calm_fast > max(0.65, 0.27 * usual.alpha):
+            return now.pulse > 50 or now.alpha < 1.5 * usual.alpha
+        # On a sleeping EEG only a train of large pulses is taken for blinks.
+        if now.pulse < 110 or now.pulse < 14 * now.alpha or now.spikiness > 8:
+            return False
+        before, self._since_pulse = self._since_pulse, 0
+        return 1 < before <= _BLINK_TRAIN_S
 
-    def _cautery(self) -> int:
-        self._since_cautery = 0
-        return _CAUTERY | _SPOILT
-
-    def _is_noise(self, now: Second) -> bool:
-        """White since a sudden onset, or for a long time.
+    def _noise(self, now: Second) -> int:
+        """Flags for a signal that has been white since a sudden onset, or for a long time.
 
         Forehead muscle is nearly white, so the test takes in every second since the onset, and a
         signal that has once failed it is left to the longest window.
         """
-        if self._quiet.is_pause:
+        if self._quiet.is_pause or not (self._has_stayed_white(now) or self._is_new_noise(now)):
+            return 0
+        if self._noise_s + 2 < _SURELY_NOISE_S and not now.white[-1] and now.fast > 2:
+            return _MUSCLE | _SPOILT
+        return _NOT_EEG | _SPOILT
+
+    def _has_stayed_white(self, now: Second) -> bool:
+        if not now.white[-1]:
             return False
-        if now.white[-1]:
-            return True
+        # The muscle of a waking patient can be white for half a minute.
+        waking = self._since_blink < _WAKING_MEMORY_S and now.fast < 2 * self._usual.calm_fast
+        return bool(self._noise_s) or not waking
+
+    def _is_new_noise(self, now: Second) -> bool:
         if self._noise_s:
             window = bisect_right(WHITE_WINDOWS_S, self._noise_s + 1) - 1
             if any(now.white[max(window - 1, 0) :]):
@@ -128,4 +123,7 @@ class Judge:
             first_failure, self._since_not_noise = self._since_not_noise > 1, 0
             if first_failure:
                 return True
-        return now.white[0] and self._since_not_noise > _ONSET_REST_S and not self._usual.awake
+        if not now.white[0] or self._since_not_noise <= _ONSET_REST_S or self._usual.awake:
+            return False
+        # Two seconds of a light, low EEG pass the test by chance, but are no change.
+        return not now.fast < 0.7 * now.middle
