@@ -28,6 +28,7 @@ class Artefact(IntFlag):
     COUNTER = 8192
     SQUARE_WAVE = 16384
     LOOP = 32768
+    INTERFERENCE = 65536
 
     @property
     def label(self) -> str:
@@ -48,6 +49,7 @@ _LABELS = {
     Artefact.NOT_EEG: "Noise, not EEG",
     Artefact.TONE: "A pure tone, not EEG",
     Artefact.MOVEMENT: "Movement",
+    Artefact.INTERFERENCE: "Interference",
     Artefact.MUSCLE: "Muscle",
     Artefact.BLINK: "Blink",
     Artefact.MAINS: "Mains",

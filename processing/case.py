@@ -44,7 +44,7 @@ class Case:
         self._raw = SampleStore()
         self._numerics: dict[str, tuple[Growing, float]] = {}
         self._analysed = Growing(np.float32, (ANALYSIS_HZ,))
-        self._artefacts = Growing(np.uint16)
+        self._artefacts = Growing(np.uint32)
         self._quiet = Growing(np.uint32)
         self._spectra = Growing(np.float16, (len(SPECTRUM_HZ),))
         self._columns: defaultdict[str, Growing] = defaultdict(Growing)

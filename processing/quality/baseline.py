@@ -57,5 +57,10 @@ class Baseline:
         return _quantile(self._fast, 0.3)
 
     @property
+    def calm_alpha(self) -> float:
+        """α in the calmer seconds, which blinks and bursts do not lift."""
+        return _quantile(self._alpha, 0.3)
+
+    @property
     def awake(self) -> bool:
         return self.calm_fast > 0.85 * ASLEEP_RATIO * self.middle

@@ -1,8 +1,8 @@
 """Tells electrocautery from muscle. Amplitudes are in µV; see docs/quality.md.
 
 Both raise the fast band. Muscle is even, builds up, and comes with movement as α fades.
-Electrocautery starts at once on an unchanged EEG, and is spiky or lifts α with it. The worse mistake
-is to hide waking, so after signs of waking only unmistakable electrocautery is called so.
+Electrocautery starts at once on an anaesthetised EEG, and is spiky or lifts α with it. The worse
+mistake is to hide waking, so what could be either is held for a few seconds only, as interference.
 """
 
 from __future__ import annotations
@@ -15,13 +15,13 @@ from depthscope.processing.quality.measures import Second
 
 _MUSCLE = Artefact.MUSCLE.value
 _DROWNED = (Artefact.MUSCLE | Artefact.SPOILT).value
-_JOLT = (Artefact.MOVEMENT | Artefact.SPOILT).value
+_UNCLEAR = (Artefact.INTERFERENCE | Artefact.SPOILT).value
 _CAUTERY = (Artefact.CAUTERY | Artefact.SPOILT).value
 
-# Evidence of each kind is a count of seconds that fades by this factor every second.
+# Evidence of each kind is a count of seconds, which fades by this factor every second.
 _SPARKS_FADE, _STIRRING_FADE = 0.985, 0.95
-# For this long after clear electrocautery, weaker interference is put down to it too.
-_WEAK_CAUTERY_S = 20
+_MOST_EVIDENCE = 8
+_EVEN, _SPIKY = 4.0, 4.5
 
 
 class InterferenceJudge:
@@ -31,75 +31,87 @@ class InterferenceJudge:
         self._usual = usual
         self._sparks = self._stirring = 0.0
         self._since_cautery = math.inf
-
-    @property
-    def stirring(self) -> bool:
-        """Whether there has lately been muscle or movement for some seconds."""
-        return self._stirring > 1.5
-
-    @property
-    def operating(self) -> bool:
-        """Whether there has lately been electrocautery for some seconds."""
-        return self._sparks > 1.5 and self._since_cautery <= _WEAK_CAUTERY_S
+        self._raised_s = 0
+        # The fast band of even electrocautery, as it began.
+        self._steady_uv = 0.0
 
     def tick(self) -> None:
         self._since_cautery += 1
         self._sparks *= _SPARKS_FADE
         self._stirring *= _STIRRING_FADE
 
+    def stir(self, weight: float = 1.0) -> None:
+        """Take note of a sign of waking."""
+        self._stirring = min(self._stirring + weight, _MOST_EVIDENCE)
+
     def __call__(self, now: Second) -> int:
         """The flags for the fast activity in a second of signal."""
+        raised = now.fast > 1.2 and now.fast > 2.2 * self._usual.calm_fast
+        self._raised_s = self._raised_s + 1 if raised else 0
+        if self._since_cautery > 1:
+            self._steady_uv = 0.0
         if now.fast <= 1.2:
             return 0
-        usual = self._usual
         # A patient who moves adds slow swings that dwarf the rest. Electrocautery does not.
         moving = now.total > 1.8 * now.whole
-        asleep = usual.middle > 0 and not usual.awake
-        raised = now.fast > 2.2 * usual.calm_fast
-        broad = now.fast < 1.8 * now.alpha < 7 * now.fast
-        drowned = now.fast > 25 or (broad and now.fast > 7 and now.alpha > 11)
-        if now.fast > 50 and broad and not moving:
-            return self._cautery()
-        if asleep and raised:
-            found = self._on_anaesthesia(now, moving, drowned)
-            if found:
-                return found
+        if raised and not self._usual.awake and (found := self._on_anaesthesia(now, moving)):
+            return found
+        drowned = now.fast > 25 or (now.fast > 7 and 11 < now.alpha < 4 * now.fast)
+        if drowned and now.spikiness > 8:
+            return _UNCLEAR
         muscle = now.fast > 2 and now.fast > ASLEEP_RATIO * now.middle
-        if muscle or (moving and raised):
-            self._stirring = min(self._stirring + 1, 6)
-        if drowned:
-            return _JOLT if now.spikiness > 8 else _DROWNED
+        if (muscle and now.spikiness < _SPIKY) or (moving and raised):
+            self.stir()
+        if drowned and (self._stirring < 4 or now.fast < now.alpha):
+            return _DROWNED
         return _MUSCLE if muscle else 0
 
-    def _on_anaesthesia(self, now: Second, moving: bool, drowned: bool) -> int:
-        usual, operating = self._usual, self.operating
-        rise = now.alpha / usual.alpha
+    def _on_anaesthesia(self, now: Second, moving: bool) -> int:
+        usual, operating = self._usual, self._sparks > 1.5
         # Against suppression a burst is a rise too, but one with little fast activity.
-        if usual.middle < 2 and now.fast < 0.45 * now.middle and not drowned:
+        if usual.middle < 2 and now.fast < min(0.45 * now.middle, 7):
             return 0
-        spiky = now.spikiness > (8 if now.lurches else 3.8 if operating else 4.5)
+        rise = now.alpha / usual.alpha
+        spiky = now.spikiness > (8 if now.lurches else _EVEN if operating else _SPIKY)
         sparks = spiky and rise > (0.7 if operating else 0.9)
-        if self.stirring and not operating:
-            return _JOLT if sparks and now.spikiness > 8 else 0
-        if moving and not operating:
-            return _JOLT if now.spikiness > 8 else 0
+        if self._stirring > (3.5 if operating else 1.5):
+            if not sparks or moving or now.fast > now.alpha:
+                return _UNCLEAR if sparks and now.spikiness > 8 else 0
+            self._stirring *= 0.7
+            self._sparks += 0.5
+            return _UNCLEAR
+        if moving and not (operating and sparks):
+            return _UNCLEAR if now.spikiness > 8 else 0
         if sparks:
-            if self._sparks > 0.5 or (now.fast > 5 and now.spikiness < 12):
+            if now.fast > 2.5 and (self._sparks > 0.5 or (now.fast > 5 and now.spikiness < 12)):
                 return self._cautery()
             # One spike alone may be any knock on the lead.
-            self._sparks += 1
-            return _JOLT
-        if drowned and now.alpha > 0.55 * now.fast:
+            self._sparks += 1 if now.fast > 2.5 else 0
+            return _UNCLEAR
+        if now.fast > 7 and now.alpha > max(11, 0.55 * now.fast) and rise > 2:
             return self._cautery()
-        going_on = self._since_cautery == 1
-        least_uv, least_rise = (8, 0.5) if going_on else (9.5, 0.75)
-        if now.fast > max(least_uv, 5 * usual.calm_fast) and rise > least_rise and not moving:
+        if self._is_steady(now, rise):
             return self._cautery()
-        if operating and rise > 0.85 and now.alpha > 0.8 * now.fast:
-            return _CAUTERY
+        if self._sparks > 0.5 and rise > 0.85:
+            if now.fast > 2 and now.fast > 0.5 * now.alpha:
+                self.stir()
+            elif operating and self._since_cautery <= 2:
+                return _CAUTERY
+            if now.fast > 2 or self._since_cautery <= 2:
+                return _UNCLEAR
         return 0
+
+    def _is_steady(self, now: Second, rise: float) -> bool:
+        """Whether it came on at once and strongly, over α, and has kept its size."""
+        if self._steady_uv:
+            return rise > 0.5 and 0.6 < now.fast / self._steady_uv < 1.6
+        if self._raised_s <= 2 and now.fast > max(9.5, 5 * self._usual.calm_fast) and rise > 0.75:
+            # The first second may hold only a part of it.
+            self._steady_uv = now.fast if self._raised_s == 2 else 0.0
+            return True
+        return False
 
     def _cautery(self) -> int:
         self._since_cautery, self._stirring = 0, self._stirring / 2
-        self._sparks = min(self._sparks + 1, 6)
+        self._sparks = min(self._sparks + 1, _MOST_EVIDENCE)
         return _CAUTERY

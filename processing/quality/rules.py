@@ -7,6 +7,7 @@ from bisect import bisect_right
 
 from depthscope.processing.artefacts import Artefact
 from depthscope.processing.quality.baseline import Baseline
+from depthscope.processing.quality.blinks import BlinkJudge
 from depthscope.processing.quality.interference import InterferenceJudge
 from depthscope.processing.quality.measures import WHITE_WINDOWS_S, Second
 from depthscope.processing.quality.quiet import QuietJudge
@@ -24,7 +25,6 @@ _MAINS = Artefact.MAINS.value
 _TONE = Artefact.TONE.value
 _LOOP = Artefact.LOOP.value
 
-_BLINK_TRAIN_S = 6
 _WAKING_MEMORY_S = 45
 _SURELY_NOISE_S = 8
 _ONSET_REST_S = 12
@@ -37,14 +37,14 @@ class Judge:
         self._usual = Baseline()
         self._quiet = QuietJudge(self._usual)
         self._interference = InterferenceJudge(self._usual)
-        self._since_not_noise = self._since_pulse = self._since_blink = math.inf
+        self._blinks = BlinkJudge(self._usual)
+        self._since_not_noise = self._since_blink = math.inf
         self._noise_s = 0
 
     def __call__(self, now: Second) -> tuple[int, bool]:
         """The second's `Artefact` flags, and whether low amplitude in it may be suppression."""
         self._interference.tick()
         self._since_not_noise += 1
-        self._since_pulse += 1
         flags, noise = self._flags(now), 0
         if not flags & _SPOILT and (noise := self._noise(now)):
             flags = flags & _MAINS | noise
@@ -55,7 +55,7 @@ class Judge:
         return flags, self._quiet.may_be_suppressed(now, clean)
 
     def _flags(self, now: Second) -> int:
-        dead = self._quiet.dead_lead(now)
+        dead, blink = self._quiet.dead_lead(now), self._blinks(now)
         if math.isnan(now.whole):
             return _GAP | _SPOILT
         mains = _MAINS if now.mains > 10 and now.mains > 2 * now.fast else 0
@@ -67,9 +67,10 @@ class Judge:
             return mains | _TONE | _SPOILT
         found = self._slow_artefact(now) | self._interference(now)
         if found & _CAUTERY:
-            found &= ~(_BLINK | _MOVEMENT)
-        elif found & _MOVEMENT:
-            found &= ~_BLINK
+            found &= ~_MOVEMENT
+        elif blink and not found & _MOVEMENT:
+            found |= _BLINK
+            self._interference.stir()
         return mains | found
 
     def _slow_artefact(self, now: Second) -> int:
@@ -78,22 +79,7 @@ class Judge:
             flags = _CLIPPING | (_SPOILT if now.on_rail else 0)
         if now.swing > 800 or now.whole > 80:
             return flags | _MOVEMENT | _SPOILT
-        if now.swing > 400:
-            return flags | _MOVEMENT
-        return flags | _BLINK if self._is_blink(now) else flags
-
-    def _is_blink(self, now: Second) -> bool:
-        """A brief, smooth pulse, in a patient who can blink. Bursts bring α with them."""
-        if now.pulse < 35 or now.pulse < 10 * now.alpha:
-            return False
-        usual = self._usual
-        if not usual.middle > 0 or usual.calm_fast > max(0.65, 0.27 * usual.alpha):
-            return now.pulse > 50 or now.alpha < 1.5 * usual.alpha
-        # On a sleeping EEG only a train of large pulses is taken for blinks.
-        if now.pulse < 110 or now.pulse < 14 * now.alpha or now.spikiness > 8:
-            return False
-        before, self._since_pulse = self._since_pulse, 0
-        return 1 < before <= _BLINK_TRAIN_S
+        return flags | _MOVEMENT if now.swing > 400 else flags
 
     def _noise(self, now: Second) -> int:
         """Flags for a signal that has been white since a sudden onset, or for a long time.
