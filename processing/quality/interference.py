@@ -20,8 +20,10 @@ _CAUTERY = (Artefact.CAUTERY | Artefact.SPOILT).value
 
 # Evidence of each kind is a count of seconds, which fades by this factor every second.
 _SPARKS_FADE, _STIRRING_FADE = 0.985, 0.95
-_MOST_EVIDENCE = 8
+_OPERATING, _WAKING, _MOST_EVIDENCE = 1.5, 3.5, 8
+_WAKING_MEMORY_S = 30
 _EVEN, _SPIKY = 4.0, 4.5
+_SAME_CAUTERY_S = 10
 
 
 class InterferenceJudge:
@@ -32,11 +34,14 @@ class InterferenceJudge:
         self._sparks = self._stirring = 0.0
         self._since_cautery = math.inf
         self._raised_s = 0
-        # The fast band of even electrocautery, as it began.
-        self._steady_uv = 0.0
+        # How long even electrocautery has lasted, and the mean of its fast band.
+        self._steady_s, self._steady_uv = 0, 0.0
+        # A case often begins with an awake patient.
+        self._since_waking = 0
 
     def tick(self) -> None:
         self._since_cautery += 1
+        self._since_waking = 0 if self._stirring > _WAKING else self._since_waking + 1
         self._sparks *= _SPARKS_FADE
         self._stirring *= _STIRRING_FADE
 
@@ -48,33 +53,38 @@ class InterferenceJudge:
         """The flags for the fast activity in a second of signal."""
         raised = now.fast > 1.2 and now.fast > 2.2 * self._usual.calm_fast
         self._raised_s = self._raised_s + 1 if raised else 0
-        if self._since_cautery > 1:
-            self._steady_uv = 0.0
+        if self._since_cautery > 1 or not raised:
+            self._steady_s = 0
         if now.fast <= 1.2:
             return 0
         # A patient who moves adds slow swings that dwarf the rest. Electrocautery does not.
         moving = now.total > 1.8 * now.whole
-        if raised and not self._usual.awake and (found := self._on_anaesthesia(now, moving)):
-            return found
+        if raised and self._asleep and (found := self._on_anaesthesia(now, moving)):
+            return found if self._since_waking > _WAKING_MEMORY_S else _UNCLEAR
         drowned = now.fast > 25 or (now.fast > 7 and 11 < now.alpha < 4 * now.fast)
         if drowned and now.spikiness > 8:
             return _UNCLEAR
         muscle = now.fast > 2 and now.fast > ASLEEP_RATIO * now.middle
-        if (muscle and now.spikiness < _SPIKY) or (moving and raised):
+        if (muscle and now.spikiness < _EVEN) or (moving and raised):
             self.stir()
         if drowned and (self._stirring < 4 or now.fast < now.alpha):
             return _DROWNED
         return _MUSCLE if muscle else 0
 
+    @property
+    def _asleep(self) -> bool:
+        # Blinks lift the middle band of an awake patient, but hardly α.
+        return not self._usual.awake and self._usual.calm_fast < 0.38 * self._usual.calm_alpha
+
     def _on_anaesthesia(self, now: Second, moving: bool) -> int:
-        usual, operating = self._usual, self._sparks > 1.5
+        usual, operating = self._usual, self._sparks > _OPERATING
         # Against suppression a burst is a rise too, but one with little fast activity.
         if usual.middle < 2 and now.fast < min(0.45 * now.middle, 7):
             return 0
         rise = now.alpha / usual.alpha
-        spiky = now.spikiness > (8 if now.lurches else _EVEN if operating else _SPIKY)
+        spiky = now.spikiness > (8 if now.pulse > 10 * now.alpha else _EVEN if operating else _SPIKY)
         sparks = spiky and rise > (0.7 if operating else 0.9)
-        if self._stirring > (3.5 if operating else 1.5):
+        if self._stirring > (_WAKING if operating else 1.5):
             if not sparks or moving or now.fast > now.alpha:
                 return _UNCLEAR if sparks and now.spikiness > 8 else 0
             self._stirring *= 0.7
@@ -82,34 +92,42 @@ class InterferenceJudge:
             return _UNCLEAR
         if moving and not (operating and sparks):
             return _UNCLEAR if now.spikiness > 8 else 0
+        if (not sparks or self._raised_s > 1) and self._is_steady(now, rise):
+            return self._cautery()
         if sparks:
-            if now.fast > 2.5 and (self._sparks > 0.5 or (now.fast > 5 and now.spikiness < 12)):
-                return self._cautery()
-            # One spike alone may be any knock on the lead.
-            self._sparks += 1 if now.fast > 2.5 else 0
-            return _UNCLEAR
+            return self._spark(now)
         if now.fast > 7 and now.alpha > max(11, 0.55 * now.fast) and rise > 2:
             return self._cautery()
-        if self._is_steady(now, rise):
-            return self._cautery()
-        if self._sparks > 0.5 and rise > 0.85:
-            if now.fast > 2 and now.fast > 0.5 * now.alpha:
+        if self._sparks > 0.5 and rise > 0.85 and now.fast > min(2, 5 * usual.calm_fast):
+            if now.fast > 0.6 * now.alpha:
                 self.stir()
             elif operating and self._since_cautery <= 2:
                 return _CAUTERY
-            if now.fast > 2 or self._since_cautery <= 2:
-                return _UNCLEAR
+            return _UNCLEAR
         return 0
+
+    def _spark(self, now: Second) -> int:
+        if now.fast < min(2.5, 5 * self._usual.calm_fast):
+            return _CAUTERY if self._since_cautery <= 2 else _UNCLEAR
+        # One spike alone may be any knock on the lead.
+        several = now.spikiness < 12 and (self._sparks > 0.5 or now.fast > 5)
+        if several or self._since_cautery <= _SAME_CAUTERY_S:
+            return self._cautery()
+        self._sparks = min(self._sparks + 1, _MOST_EVIDENCE)
+        return _UNCLEAR
 
     def _is_steady(self, now: Second, rise: float) -> bool:
         """Whether it came on at once and strongly, over α, and has kept its size."""
-        if self._steady_uv:
-            return rise > 0.5 and 0.6 < now.fast / self._steady_uv < 1.6
-        if self._raised_s <= 2 and now.fast > max(9.5, 5 * self._usual.calm_fast) and rise > 0.75:
-            # The first second may hold only a part of it.
-            self._steady_uv = now.fast if self._raised_s == 2 else 0.0
-            return True
-        return False
+        if self._steady_s:
+            if rise < 0.5 or not 0.55 < now.fast / self._steady_uv < 1.5:
+                return False
+        elif self._raised_s > 2 or now.fast < max(9.5, 5 * self._usual.calm_fast) or rise < 0.75:
+            return False
+        # The first second may hold only a part of it.
+        if self._raised_s > 1:
+            self._steady_s += 1
+            self._steady_uv += (now.fast - self._steady_uv) / self._steady_s
+        return True
 
     def _cautery(self) -> int:
         self._since_cautery, self._stirring = 0, self._stirring / 2

@@ -22,11 +22,11 @@ _MOVEMENT = Artefact.MOVEMENT.value
 _MUSCLE = Artefact.MUSCLE.value
 _BLINK = Artefact.BLINK.value
 _MAINS = Artefact.MAINS.value
+_INTERFERENCE = Artefact.INTERFERENCE.value
 _TONE = Artefact.TONE.value
 _LOOP = Artefact.LOOP.value
 
-_WAKING_MEMORY_S = 45
-_SURELY_NOISE_S = 8
+_SURELY_NOISE_S, _NOISE_FROM_START_S = 20, 5
 _ONSET_REST_S = 12
 
 
@@ -38,18 +38,19 @@ class Judge:
         self._quiet = QuietJudge(self._usual)
         self._interference = InterferenceJudge(self._usual)
         self._blinks = BlinkJudge(self._usual)
-        self._since_not_noise = self._since_blink = math.inf
+        self._since_not_noise = math.inf
         self._noise_s = 0
 
     def __call__(self, now: Second) -> tuple[int, bool]:
         """The second's `Artefact` flags, and whether low amplitude in it may be suppression."""
         self._interference.tick()
         self._since_not_noise += 1
-        flags, noise = self._flags(now), 0
-        if not flags & _SPOILT and (noise := self._noise(now)):
-            flags = flags & _MAINS | noise
-        self._noise_s = self._noise_s + 1 if noise else 0
-        self._since_blink = 0 if flags & _BLINK else self._since_blink + 1
+        flags = self._flags(now)
+        if not flags & _SPOILT and self._is_noise(now):
+            self._noise_s += 1
+            flags = self._as_noise(flags)
+        else:
+            self._noise_s = 0
         clean = not flags & _SPOILT
         self._usual.add(now, clean)
         return flags, self._quiet.may_be_suppressed(now, clean)
@@ -68,7 +69,7 @@ class Judge:
         found = self._slow_artefact(now) | self._interference(now)
         if found & _CAUTERY:
             found &= ~_MOVEMENT
-        elif blink and not found & _MOVEMENT:
+        elif blink and not found & (_MOVEMENT | _SPOILT):
             found |= _BLINK
             self._interference.stir()
         return mains | found
@@ -81,26 +82,22 @@ class Judge:
             return flags | _MOVEMENT | _SPOILT
         return flags | _MOVEMENT if now.swing > 400 else flags
 
-    def _noise(self, now: Second) -> int:
-        """Flags for a signal that has been white since a sudden onset, or for a long time.
+    def _as_noise(self, flags: int) -> int:
+        """Muscle and a light EEG can be white for a while, so noise is named only once it lasts."""
+        if self._noise_s >= (_SURELY_NOISE_S if self._usual.middle > 0 else _NOISE_FROM_START_S):
+            return flags & _MAINS | _NOT_EEG | _SPOILT
+        return flags & _MAINS | (flags & _MUSCLE or _INTERFERENCE) | _SPOILT
+
+    def _is_noise(self, now: Second) -> bool:
+        """White since a sudden onset, or for a long time.
 
         Forehead muscle is nearly white, so the test takes in every second since the onset, and a
         signal that has once failed it is left to the longest window.
         """
-        if self._quiet.is_pause or not (self._has_stayed_white(now) or self._is_new_noise(now)):
-            return 0
-        if self._noise_s + 2 < _SURELY_NOISE_S and not now.white[-1] and now.fast > 2:
-            return _MUSCLE | _SPOILT
-        return _NOT_EEG | _SPOILT
-
-    def _has_stayed_white(self, now: Second) -> bool:
-        if not now.white[-1]:
+        if self._quiet.is_pause:
             return False
-        # The muscle of a waking patient can be white for half a minute.
-        waking = self._since_blink < _WAKING_MEMORY_S and now.fast < 2 * self._usual.calm_fast
-        return bool(self._noise_s) or not waking
-
-    def _is_new_noise(self, now: Second) -> bool:
+        if now.white[-1]:
+            return True
         if self._noise_s:
             window = bisect_right(WHITE_WINDOWS_S, self._noise_s + 1) - 1
             if any(now.white[max(window - 1, 0) :]):
