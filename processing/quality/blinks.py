@@ -23,7 +23,7 @@ class BlinkJudge:
     def __call__(self, now: Second) -> bool:
         """Whether it holds a brief, smooth pulse, in a patient who can blink."""
         self._since_large += 1
-        found = now.pulse > 35 and now.pulse > 6.5 * now.alpha and self._is_blink(now)
+        found = now.has_pulse and self._is_blink(now)
         self._since_blink = 1 if found else self._since_blink + 1
         if now.whole > 0:
             self._recent.append(now.whole)

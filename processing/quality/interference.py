@@ -95,14 +95,14 @@ class InterferenceJudge:
         if (not sparks or self._raised_s > 1) and self._is_steady(now, rise):
             return self._cautery()
         if sparks:
-            return self._spark(now)
+            # A quick blink is spiky too.
+            return _UNCLEAR if now.has_pulse and not operating else self._spark(now)
         if now.fast > 7 and now.alpha > max(11, 0.55 * now.fast) and rise > 2:
             return self._cautery()
         if self._sparks > 0.5 and rise > 0.85 and now.fast > min(2, 5 * usual.calm_fast):
-            if now.fast > 0.6 * now.alpha:
-                self.stir()
-            elif operating and self._since_cautery <= 2:
+            if operating and self._since_cautery <= 2 and now.fast < 0.6 * now.alpha:
                 return _CAUTERY
+            self.stir()
             return _UNCLEAR
         return 0
 

@@ -54,6 +54,11 @@ class Second(NamedTuple):
         return self.clipped > 0.15 and self.raw_swing > 60
 
     @property
+    def has_pulse(self) -> bool:
+        """Whether it holds a swing with the size and shape of a blink."""
+        return self.pulse > 35 and self.pulse > 6.5 * self.alpha
+
+    @property
     def lurches(self) -> bool:
         """Whether it holds a large slow deflection, such as a blink."""
         return self.swing > 50 and self.swing > 9 * self.middle
