@@ -50,8 +50,8 @@ class Watcher:
     ) -> Ints:
         """For each of the analysed `frames`, whose 2-44 Hz is `whole`, an impostor's flag or 0.
 
-        The dearer tests run only after seconds that are `spiky`, as with a QRS complex, or
-        `stepped`, as with a jump or a steady climb of the raw samples.
+        The dearer tests run half as often, and only after seconds that are `spiky`, as with a QRS
+        complex, or `stepped`, as with a jump or a steady climb of the raw samples.
         """
         found = np.full(len(whole), self._found.value)
         kept = self._signals.shape[1]
@@ -74,7 +74,7 @@ class Watcher:
             signals = both[:, max(stop - _KEPT, 0) : stop]
             lag, (spikes, steps) = waveforms.likeliest_lag(signals[1]), counts[row]
             beating = 2 * spikes >= min(time_s, _HEART_WINDOW_S)
-            if lag or beating or steps or self._found:
+            if lag or self._found or ((beating or steps) and time_s % SHORTEST_S == 0):
                 self._update(self._look(samples, signals, time_s, lag, beating, steps > 0))
                 found[row:] = self._found.value
         return found
@@ -114,8 +114,9 @@ class Watcher:
             finite = raw[np.isfinite(raw)]
             if 2 * len(finite) < len(raw):
                 continue
-            if waveforms.is_counter(finite):
+            counter, square_wave = waveforms.possible_shapes(finite)
+            if counter and waveforms.is_counter(finite):
                 return Artefact.COUNTER
-            if waveforms.is_square_wave(finite):
+            if square_wave and waveforms.is_square_wave(finite):
                 return Artefact.SQUARE_WAVE
         return Artefact.NONE

@@ -51,16 +51,20 @@ class InterferenceJudge:
 
     def __call__(self, now: Second) -> int:
         """The flags for the fast activity in a second of signal."""
-        raised = now.fast > 1.2 and now.fast > 2.2 * self._usual.calm_fast
+        if now.fast <= 1.2:
+            self._raised_s = self._steady_s = 0
+            return 0
+        calm_uv = self._usual.calm_fast
+        raised = now.fast > 2.2 * calm_uv
         self._raised_s = self._raised_s + 1 if raised else 0
         if self._since_cautery > 1 or not raised:
             self._steady_s = 0
-        if now.fast <= 1.2:
-            return 0
         # A patient who moves adds slow swings that dwarf the rest. Electrocautery does not.
         moving = now.total > 1.8 * now.whole
-        if raised and self._asleep and (found := self._on_anaesthesia(now, moving)):
-            return found if self._since_waking > _WAKING_MEMORY_S else _UNCLEAR
+        if raised and self._is_asleep(calm_uv):
+            found = self._on_anaesthesia(now, moving, calm_uv)
+            if found:
+                return found if self._since_waking > _WAKING_MEMORY_S else _UNCLEAR
         drowned = now.fast > 25 or (now.fast > 7 and 11 < now.alpha < 4 * now.fast)
         if drowned and now.spikiness > 8:
             return _UNCLEAR
@@ -71,18 +75,19 @@ class InterferenceJudge:
             return _DROWNED
         return _MUSCLE if muscle else 0
 
-    @property
-    def _asleep(self) -> bool:
+    def _is_asleep(self, calm_uv: float) -> bool:
         # Blinks lift the middle band of an awake patient, but hardly α.
-        return not self._usual.awake and self._usual.calm_fast < 0.38 * self._usual.calm_alpha
+        return calm_uv < 0.38 * self._usual.calm_alpha and not self._usual.awake
 
-    def _on_anaesthesia(self, now: Second, moving: bool) -> int:
+    def _on_anaesthesia(self, now: Second, moving: bool, calm_uv: float) -> int:
         usual, operating = self._usual, self._sparks > _OPERATING
         # Against suppression a burst is a rise too, but one with little fast activity.
-        if usual.middle < 2 and now.fast < min(0.45 * now.middle, 7):
+        if now.fast < min(0.45 * now.middle, 7) and usual.middle < 2:
             return 0
         rise = now.alpha / usual.alpha
-        spiky = now.spikiness > (8 if now.pulse > 10 * now.alpha else _EVEN if operating else _SPIKY)
+        spiky = now.spikiness > (
+            8 if now.pulse > 10 * now.alpha else _EVEN if operating else _SPIKY
+        )
         sparks = spiky and rise > (0.7 if operating else 0.9)
         if self._stirring > (_WAKING if operating else 1.5):
             if not sparks or moving or now.fast > now.alpha:
@@ -92,22 +97,22 @@ class InterferenceJudge:
             return _UNCLEAR
         if moving and not (operating and sparks):
             return _UNCLEAR if now.spikiness > 8 else 0
-        if (not sparks or self._raised_s > 1) and self._is_steady(now, rise):
+        if (not sparks or self._raised_s > 1) and self._is_steady(now, rise, calm_uv):
             return self._cautery()
         if sparks:
             # A quick blink is spiky too.
-            return _UNCLEAR if now.has_pulse and not operating else self._spark(now)
+            return _UNCLEAR if now.has_pulse and not operating else self._spark(now, calm_uv)
         if now.fast > 7 and now.alpha > max(11, 0.55 * now.fast) and rise > 2:
             return self._cautery()
-        if self._sparks > 0.5 and rise > 0.85 and now.fast > min(2, 5 * usual.calm_fast):
+        if self._sparks > 0.5 and rise > 0.85 and now.fast > min(2, 5 * calm_uv):
             if operating and self._since_cautery <= 2 and now.fast < 0.6 * now.alpha:
                 return _CAUTERY
             self.stir()
             return _UNCLEAR
         return 0
 
-    def _spark(self, now: Second) -> int:
-        if now.fast < min(2.5, 5 * self._usual.calm_fast):
+    def _spark(self, now: Second, calm_uv: float) -> int:
+        if now.fast < min(2.5, 5 * calm_uv):
             return _CAUTERY if self._since_cautery <= 2 else _UNCLEAR
         # One spike alone may be any knock on the lead.
         several = now.spikiness < 12 and (self._sparks > 0.5 or now.fast > 5)
@@ -116,12 +121,12 @@ class InterferenceJudge:
         self._sparks = min(self._sparks + 1, _MOST_EVIDENCE)
         return _UNCLEAR
 
-    def _is_steady(self, now: Second, rise: float) -> bool:
+    def _is_steady(self, now: Second, rise: float, calm_uv: float) -> bool:
         """Whether it came on at once and strongly, over α, and has kept its size."""
         if self._steady_s:
             if rise < 0.5 or not 0.55 < now.fast / self._steady_uv < 1.5:
                 return False
-        elif self._raised_s > 2 or now.fast < max(9.5, 5 * self._usual.calm_fast) or rise < 0.75:
+        elif self._raised_s > 2 or now.fast < max(9.5, 5 * calm_uv) or rise < 0.75:
             return False
         # The first second may hold only a part of it.
         if self._raised_s > 1:

@@ -106,7 +106,7 @@ class Judge:
             first_failure, self._since_not_noise = self._since_not_noise > 1, 0
             if first_failure:
                 return True
-        if not now.white[0] or self._since_not_noise <= _ONSET_REST_S or self._usual.awake:
+        # Two seconds of a light, low EEG pass the test by chance, but keep their middle band.
+        if not now.white[0] or now.fast < 0.7 * now.middle:
             return False
-        # Two seconds of a light, low EEG pass the test by chance, but are no change.
-        return not now.fast < 0.7 * now.middle
+        return self._since_not_noise > _ONSET_REST_S and not self._usual.awake

@@ -5,11 +5,12 @@ Each function judges one window of several seconds. Amplitudes are in µV; see d
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats, Ints, runs
+from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ
 from depthscope.processing.dsp.jit import kernel
 
@@ -44,7 +45,7 @@ def likeliest_lag(x: Floats) -> int:
     if loudest < ANALYSIS_HZ * _LEAST_LOOP_UV**2:
         return 0
     probe = x[start : start + ANALYSIS_HZ]
-    best_lag, least, before, middle = 0, 0.2 * loudest, 0.0, 0.0
+    best_lag, least, before, middle = 0, 0.35 * loudest, 0.0, 0.0
     for lag in range(_LAGS[0], min(_LAGS[1], start - _REACH)):
         earlier = x[start - lag : start - lag + ANALYSIS_HZ]
         after = np.float32(0)
@@ -82,6 +83,24 @@ def _evenly_spaced(places: Ints, length: int) -> bool:
     usual = np.median(gaps)
     longest = max(gaps.max(), places[0], length - places[-1])
     return bool(max(longest - usual, usual - gaps.min()) <= 1 + 0.1 * usual)
+
+
+@kernel
+def possible_shapes(raw: Floats) -> tuple[bool, bool]:
+    """Whether `is_counter` and `is_square_wave` could hold: a quick look that spares them."""
+    low = high = raw[0]
+    for value in raw:
+        low, high = min(low, value), max(high, value)
+    span, centre = high - low, (high + low) / 2
+    ups = downs = leaps = wraps = central = 0
+    for i in range(1, len(raw)):
+        step = raw[i] - raw[i - 1]
+        ups += 0 < step <= 0.5 * span
+        downs += 0 < -step <= 0.5 * span
+        leaps += 0.35 * span < abs(step) <= 0.5 * span
+        wraps += abs(step) > 0.7 * span
+        central += abs(raw[i] - centre) < 0.1 * span
+    return ups == 0 or downs == 0 or wraps > 4 * leaps, central < 0.15 * len(raw)
 
 
 def is_counter(raw: Floats) -> bool:
@@ -135,21 +154,47 @@ class Heartbeat(NamedTuple):
     hiss: bool  # whether that is as rough as white noise, which EEG is not
 
 
-def _beats(x: Floats) -> Ints:
+@kernel
+def _sharpness(x: Floats) -> Floats:
+    """The squared slope, smoothed over a QRS complex."""
+    half = len(_QRS) // 2
+    padded = np.zeros(len(x) - 1 + 2 * half)
+    for i in range(len(x) - 1):
+        padded[half + i] = (x[i + 1] - x[i]) ** 2
+    smooth = np.zeros(len(x) - 1)
+    for k in range(len(_QRS)):
+        for i in range(len(smooth)):
+            smooth[i] += _QRS[k] * padded[i + k]
+    return smooth
+
+
+@kernel
+def _beats(sharpness: Floats, usual: float) -> Ints:
+    """Where the complexes of about the `usual` sharpness are, if it is calm between them."""
+    beats, count, calm = np.zeros(len(sharpness), np.int64), 0, 0
+    for i, value in enumerate(sharpness):
+        calm += value < 0.1 * usual
+        if value > 0.25 * usual:
+            if not count or i - beats[count - 1] >= _BEAT_GAPS[0]:
+                count += 1
+            elif value <= sharpness[beats[count - 1]]:
+                continue
+            beats[count - 1] = i
+    return beats[: count if calm > 0.45 * len(sharpness) else 0]
+
+
+def _steady_beats(x: Floats) -> Ints | None:
     """Where the sharp complexes are, if they stand out all through the window."""
-    sharpness = np.convolve(np.diff(x) ** 2, _QRS, "same")
+    sharpness = _sharpness(x)
     pairs = len(sharpness) // (2 * ANALYSIS_HZ)
-    peaks = np.sort(sharpness[-pairs * 2 * ANALYSIS_HZ :].reshape(pairs, -1).max(axis=1))
+    peaks = sorted(sharpness[-pairs * 2 * ANALYSIS_HZ :].reshape(pairs, -1).max(axis=1).tolist())
     usual = peaks[(pairs - 1) // 2]
-    beats: list[int] = []
-    if np.count_nonzero(sharpness < 0.1 * usual) > 0.45 * len(x) and peaks[1] > 0.3 * usual:
-        for start, stop in runs(sharpness > 0.25 * usual).tolist():
-            at = start + int(sharpness[start:stop].argmax())
-            if not beats or at - beats[-1] >= _BEAT_GAPS[0]:
-                beats.append(at)
-            elif sharpness[at] > sharpness[beats[-1]]:
-                beats[-1] = at
-    return np.array(beats, np.int64)
+    if peaks[1] <= 0.3 * usual:
+        return None
+    beats: Ints = _beats(sharpness, usual)
+    edges = [0, *beats.tolist(), len(x)]
+    steady = len(beats) >= 4 and max(b - a for a, b in pairwise(edges)) <= _BEAT_GAPS[1]
+    return beats if steady else None
 
 
 def _is_qrs(shape: Floats, steady: bool) -> bool:
@@ -169,8 +214,8 @@ def _spread(cycles: Floats) -> float:
 
 def heartbeat(analysed: Floats, x: Floats) -> Heartbeat | None:
     """The QRS complexes in a window, at any rhythm of 30-250 a minute. `x` is its 2-44 Hz."""
-    beats = _beats(x)
-    if len(beats) < 4 or np.diff(np.r_[0, beats, len(x)]).max() > _BEAT_GAPS[1]:
+    beats = _steady_beats(x)
+    if beats is None:
         return None
     gaps, half = np.sort(np.diff(beats)), len(_QRS)
     short, long = gaps[len(gaps) // 4], gaps[-1 - len(gaps) // 8]
