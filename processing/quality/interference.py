@@ -39,9 +39,14 @@ class InterferenceJudge:
         # A case often begins with an awake patient.
         self._since_waking = 0
 
+    @property
+    def waking(self) -> bool:
+        """Whether there has lately been muscle, movement or blinking for some seconds."""
+        return self._stirring > _WAKING
+
     def tick(self) -> None:
         self._since_cautery += 1
-        self._since_waking = 0 if self._stirring > _WAKING else self._since_waking + 1
+        self._since_waking = 0 if self.waking else self._since_waking + 1
         self._sparks *= _SPARKS_FADE
         self._stirring *= _STIRRING_FADE
 
@@ -104,7 +109,7 @@ class InterferenceJudge:
             return _UNCLEAR if now.has_pulse and not operating else self._spark(now, calm_uv)
         if now.fast > 7 and now.alpha > max(11, 0.55 * now.fast) and rise > 2:
             return self._cautery()
-        if self._sparks > 0.5 and rise > 0.85 and now.fast > min(2, 5 * calm_uv):
+        if self._sparks > 0.5 and rise > 0.6 and now.fast > min(2, 5 * calm_uv):
             if operating and self._since_cautery <= 2 and now.fast < 0.6 * now.alpha:
                 return _CAUTERY
             self.stir()
@@ -115,7 +120,7 @@ class InterferenceJudge:
         if now.fast < min(2.5, 5 * calm_uv):
             return _CAUTERY if self._since_cautery <= 2 else _UNCLEAR
         # One spike alone may be any knock on the lead.
-        several = now.spikiness < 12 and (self._sparks > 0.5 or now.fast > 5)
+        several = 5.2 < now.spikiness < 12 and (self._sparks > 0.5 or now.fast > 5)
         if several or self._since_cautery <= _SAME_CAUTERY_S:
             return self._cautery()
         self._sparks = min(self._sparks + 1, _MOST_EVIDENCE)

@@ -109,4 +109,5 @@ class Judge:
         # Two seconds of a light, low EEG pass the test by chance, but keep their middle band.
         if not now.white[0] or now.fast < 0.7 * now.middle:
             return False
-        return self._since_not_noise > _ONSET_REST_S and not self._usual.awake
+        sudden = not (self._interference.waking or self._usual.awake)
+        return sudden and self._since_not_noise > _ONSET_REST_S
