@@ -50,9 +50,9 @@ class InterferenceJudge:
         self._sparks *= _SPARKS_FADE
         self._stirring *= _STIRRING_FADE
 
-    def stir(self, weight: float = 1.0) -> None:
+    def stir(self) -> None:
         """Take note of a sign of waking."""
-        self._stirring = min(self._stirring + weight, _MOST_EVIDENCE)
+        self._stirring = min(self._stirring + 1, _MOST_EVIDENCE)
 
     def __call__(self, now: Second) -> int:
         """The flags for the fast activity in a second of signal."""
@@ -90,10 +90,8 @@ class InterferenceJudge:
         if now.fast < min(0.45 * now.middle, 7) and usual.middle < 2:
             return 0
         rise = now.alpha / usual.alpha
-        spiky = now.spikiness > (
-            8 if now.pulse > 10 * now.alpha else _EVEN if operating else _SPIKY
-        )
-        sparks = spiky and rise > (0.7 if operating else 0.9)
+        least = 8 if now.pulse > 10 * now.alpha else _EVEN if operating else _SPIKY
+        sparks = now.spikiness > least and rise > (0.7 if operating else 0.9)
         if self._stirring > (_WAKING if operating else 1.5):
             if not sparks or moving or now.fast > now.alpha:
                 return _UNCLEAR if sparks and now.spikiness > 8 else 0
