@@ -44,7 +44,7 @@ SCORES = (
 
 
 def labelled(path: Path) -> Iterator[tuple[str, Ints]]:
-    """Each label with its flags: those of each second inside it, or of all that an event touches."""
+    """Each label with the flags of each second inside it, or of all that an event touches."""
     case = Case.of(read(path, rate_hz=128))
     Engine(case, spectra=False, defaults=False).finish()
     with path.with_name(f"{path.stem}_labels.csv").open() as file:

@@ -1,4 +1,4 @@
-"""An ECG, a counter, a square wave and a loop go blank and are named. EEG is never taken for one."""
+"""An ECG, a counter, a square wave and a loop go blank and are named. EEG is none of them."""
 
 import numpy as np
 import pytest
@@ -18,7 +18,13 @@ SECONDS = 50
 RATES_HZ = st.sampled_from([100, 125, 128, 250, 256, 500])
 LEADS_S = st.just(0) | st.floats(20, 40)
 # The P, Q, R, S and T waves: time from the R wave and width in seconds, and height.
-WAVES = (-0.2, 0.025, 0.12), (-0.03, 0.01, -0.12), (0, 0.011, 1), (0.03, 0.01, -0.22), (0.25, 0.05, 0.3)  # fmt: skip
+WAVES = (
+    (-0.2, 0.025, 0.12),
+    (-0.03, 0.01, -0.12),
+    (0, 0.011, 1),
+    (0.03, 0.01, -0.22),
+    (0.25, 0.05, 0.3),
+)
 
 
 def finished(source, batch_s=600):
