@@ -48,9 +48,10 @@ def likeliest_lag(x: Floats) -> int:
     best_lag, least, before, middle = 0, 0.35 * loudest, 0.0, 0.0
     for lag in range(_LAGS[0], min(_LAGS[1], start - _REACH)):
         earlier = x[start - lag : start - lag + ANALYSIS_HZ]
-        after = np.float32(0)
+        total = np.float32(0)
         for i in range(ANALYSIS_HZ):
-            after += (probe[i] - earlier[i]) ** 2
+            total += (probe[i] - earlier[i]) ** 2
+        after = np.float64(total)
         if before > middle and middle <= after:
             between = middle - (after - before) ** 2 / (8 * (before + after - 2 * middle))
             if between < least:
@@ -81,7 +82,7 @@ def _evenly_spaced(places: Ints, length: int) -> bool:
     """Whether they recur at one interval, from the start of a window to its end."""
     gaps = np.diff(places)
     usual = np.median(gaps)
-    longest = max(gaps.max(), places[0], length - places[-1])
+    longest = max(int(gaps.max()), int(places[0]), length - int(places[-1]))
     return bool(max(longest - usual, usual - gaps.min()) <= 1 + 0.1 * usual)
 
 
@@ -113,7 +114,7 @@ def is_counter(raw: Floats) -> bool:
     elif raw[-1] < raw[0]:
         steps = -steps
     back = steps < -0.5 * span
-    if np.count_nonzero(steps > 0) < max(6, 2 * np.count_nonzero(back)):
+    if np.count_nonzero(steps > 0) < max(6, 2 * int(np.count_nonzero(back))):
         return False
     exact = not (steps[~back] < 0).any()
     if not (exact or wraps):
