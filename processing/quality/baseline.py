@@ -24,7 +24,6 @@ class Baseline:
         self._middle: deque[float] = deque(maxlen=_LENGTH_S)
         self._alpha: deque[float] = deque(maxlen=_LENGTH_S)
         self._fast: deque[float] = deque(maxlen=_LENGTH_S)
-        self._swing: deque[float] = deque(maxlen=_LENGTH_S)
         self._idle_s = 0
 
     def add(self, second: Second, clean: bool) -> None:
@@ -33,10 +32,9 @@ class Baseline:
             self._middle.append(second.middle)
             self._alpha.append(second.alpha)
             self._fast.append(second.fast)
-            self._swing.append(second.swing)
         elif self._idle_s == _EXPIRY_S:
             # A lasting change is the new normal, or it could lock the index out for good.
-            for values in (self._middle, self._alpha, self._fast, self._swing):
+            for values in (self._middle, self._alpha, self._fast):
                 values.clear()
 
     @property
@@ -48,13 +46,14 @@ class Baseline:
         return _quantile(self._alpha, 0.5)
 
     @property
-    def swing(self) -> float:
-        return _quantile(self._swing, 0.5)
-
-    @property
     def calm_fast(self) -> float:
         """The fast band in the calmer seconds, which weak interference cannot creep into."""
         return _quantile(self._fast, 0.3)
+
+    @property
+    def calm_alpha(self) -> float:
+        """α in the calmer seconds, which blinks and bursts do not lift."""
+        return _quantile(self._alpha, 0.3)
 
     @property
     def awake(self) -> bool:
