@@ -1,4 +1,4 @@
-"""Tells quiet seconds apart. Amplitudes are in µV; see docs/quality.md.
+"""Tells quiet seconds apart. Amplitudes are in µV; see docs/suppression.md.
 
 A quiet second can be suppression, a dead lead, the sensor's ground check or a low-voltage awake
 EEG. Their amplitudes overlap, so what came before decides.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from statistics import median
 
 from depthscope.processing.artefacts import Artefact
 from depthscope.processing.quality.baseline import ASLEEP_RATIO, Baseline
@@ -20,6 +21,54 @@ _LONGEST_GROUND_CHECK_S = 15
 _GROUND_CHECK_EVERY_S = (570, 630)
 _BURST_MEMORY_S = 45
 _BLINK_MEMORY_S = 10
+_GAIN_FALL = 6.5
+_GAIN_EVIDENCE_S = 7
+
+
+class GainWatch:
+    """Notices that the whole signal has suddenly shrunk, and stays so.
+
+    Suppression leaves the noise of skin and amplifier at 30-44 Hz. A loss of gain takes that too.
+    """
+
+    def __init__(self, usual: Baseline) -> None:
+        self._usual = usual
+        # The two bands as they were before the fall.
+        self._middle = self._fast = math.nan
+        self._faint: deque[Second] = deque(maxlen=_GAIN_EVIDENCE_S)
+        self._faint_s = self._back_s = 0
+        self._lost = False
+
+    def is_lost(self, now: Second, dead: bool) -> bool:
+        small = now.whole < 2 * _QUIET_UV
+        if not self._faint_s:
+            if not small:
+                return False
+            self._middle, self._fast = self._usual.middle, self._usual.calm_fast
+        if self._lost:
+            faint = not (now.middle > self._middle / 2 or now.fast > 0.8 * self._fast)
+        else:
+            faint = small and now.middle < self._middle / 2.5
+        if faint:
+            self._faint_s, self._back_s = self._faint_s + 1, 0
+            self._lost = self._lost or self._confirms(now, dead)
+        elif self._faint_s:
+            self._back_s += 1
+            if self._back_s == 3:
+                self._faint.clear()
+                self._faint_s, self._lost = 0, False
+        return self._lost
+
+    def _confirms(self, now: Second, dead: bool) -> bool:
+        if not now.middle > self._middle / 25:
+            return False  # That is no signal at all.
+        self._faint.append(now)
+        may_be_a_check = dead and self._faint_s <= _LONGEST_GROUND_CHECK_S
+        if may_be_a_check or len(self._faint) < _GAIN_EVIDENCE_S or now.fast > self._fast / 4:
+            return False
+        middle = median(second.middle for second in self._faint)
+        fast = median(second.fast for second in self._faint)
+        return self._middle > _GAIN_FALL * middle and self._fast > _GAIN_FALL * fast
 
 
 class QuietJudge:
@@ -27,6 +76,7 @@ class QuietJudge:
 
     def __init__(self, usual: Baseline) -> None:
         self._usual = usual
+        self._gain = GainWatch(usual)
         self._recent: deque[Second] = deque(maxlen=5)
         self._usable: deque[Second] = deque(maxlen=5)
         self._kind = Artefact.FLAT.value
@@ -52,7 +102,11 @@ class QuietJudge:
         self._quiet_s = self._quiet_s + 1 if now.whole < _QUIET_UV or now.raw_swing == 0 else 0
         held = now.held_s >= _HELD_S and not now.on_rail
         self._since_fault = 0 if held or surge else self._since_fault + 1
-        if held or (self._quiet_s and self._is_dead(now)):
+        dead = held or (self._quiet_s > 0 and self._is_dead(now))
+        if self._gain.is_lost(now, dead):
+            self._kind, self._since_dead = Artefact.FLAT.value, 0
+            return self._kind
+        if dead:
             return self._name(now)
         self._dead_s = 0
         # The amplifier takes up to two seconds to settle when the lead comes back.
@@ -76,17 +130,29 @@ class QuietJudge:
 
     def _is_dead(self, now: Second) -> bool:
         if now.middle < _DEAD_UV:
-            return True
+            # On a low gain, the pauses of a live EEG dip under the limit now and then.
+            dip = now.middle > 0.45 * self._usual.middle and now.fast < 0.6 * now.middle
+            return not (dip and self._since_dead > 1 and now.middle > _DEAD_UV / 2)
+        if self._dead_s >= 3 and self._has_revived(now):
+            return False
         if self._dead_s >= 3 and now.whole < 1.5 * self._recent[-1].whole:
             return now.middle < 2 * _DEAD_UV or now.white_floor or not self._bursting
         fall = self._usual.middle / now.middle
         after_fault = fall > 3 and min(self._since_dead, self._since_surge) <= 2
         if after_fault and (now.fast > 0.3 * now.whole or (now.whole < 2 and not self._bursting)):
-            return True
+            return not self._has_revived(now)
         if self._bursting:
             return False
         hiss = self._quiet_s >= 3 and now.whole < 1.3 and now.white_floor
-        return hiss or (now.middle < 2 * _DEAD_UV and fall > 8)
+        lifeless = now.fast > 0.75 * now.middle or now.fast < _DEAD_UV / 3
+        return hiss or (now.middle < 2 * _DEAD_UV and fall > 8 and lifeless)
+
+    def _has_revived(self, now: Second) -> bool:
+        """Whether the last three seconds have the size and the slope of a faint, live EEG."""
+        seconds = [*self._recent][-2:] + [now]
+        middle, fast = (sum(sizes) / 3 for sizes in zip(*((s.middle, s.fast) for s in seconds)))
+        steady = all(second.whole < _QUIET_UV for second in seconds)
+        return steady and middle > 0.6 and 0.16 < fast < 0.55 * middle
 
     def _name(self, now: Second) -> int:
         if not self._dead_s and self._since_dead > 2:
@@ -102,7 +168,7 @@ class QuietJudge:
 
     def _ends_a_pause(self, now: Second) -> bool:
         """Whether this is a burst of anaesthetic EEG that follows quiet."""
-        if not (now.middle >= 4 and now.fast < ASLEEP_RATIO * now.middle) or now.lurches:
+        if not (now.middle >= 2.5 and now.fast < ASLEEP_RATIO * now.middle) or now.lurches:
             return False
         return self._since_fault > 3 and any(
             second.whole < _QUIET_UV and _DEAD_UV <= second.middle < now.middle / 5

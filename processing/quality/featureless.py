@@ -1,0 +1,85 @@
+"""Knows unbroken suppression by its spectrum, since it has no burst to be set against.
+
+It is a faint, steady background whose power falls smoothly with frequency. Anaesthesia on a low
+gain is as faint, but keeps a shoulder over the noise floor. Low-voltage waking has more β, and
+blinks or muscle. See docs/suppression.md.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from depthscope.processing.arrays import Floats
+from depthscope.processing.quality.bands import band_powers
+
+#: Only seconds under this RMS at 2-44 Hz need a spectrum.
+FAINT_UV = 3.5
+
+_EDGES_HZ = (2, 8, 15, 28, 31, 44)
+_LEAST_S, _LONGEST_S = 5, 60
+_LONGEST_BURST_S = 8
+_SETTLED_S = 25
+
+
+def levels(frames: Floats) -> Floats:
+    """A row for each second, whose means over time `Featureless` reads.
+
+    It holds dB re 1 µV²/Hz at 2-8, 8-15, 15-28 and 31-44 Hz, the square of the first, and the RMS
+    at 2-44 Hz.
+    """
+    power = band_powers(frames, _EDGES_HZ)
+    decibels = 10 * np.log10((power / np.diff(_EDGES_HZ))[:, [0, 1, 2, 4]] + 1e-9)
+    return np.column_stack([decibels, decibels[:, 0] ** 2, np.sqrt(power.sum(axis=1))])
+
+
+class Featureless:
+    """Judges one clean second after another."""
+
+    def __init__(self) -> None:
+        self._seconds: deque[Floats] = deque()
+        self._sums = np.zeros(6)
+        self._active_s = self._unfit_s = 0
+        self._rms = 0.0
+
+    def rms(self, now: Floats | None) -> float:
+        """The RMS of the suppressed background in µV, or 0 if the EEG is not such.
+
+        `now` is the second's row of `levels`, or None if it is not faint.
+        """
+        count = len(self._seconds)
+        # A burst is left out. Its α stands over the background, which that of a blink hardly does.
+        if now is None or (count >= _LEAST_S and now[1] > self._sums[1] / count + 7):
+            self._active_s += 1
+            if count and self._active_s > _LONGEST_BURST_S:
+                self._seconds.clear()
+                self._sums[:], self._rms, self._unfit_s = 0, 0.0, 0
+            return self._rms
+        self._active_s = 0
+        self._seconds.append(now)
+        self._sums += now
+        if count == _LONGEST_S:
+            self._sums -= self._seconds.popleft()
+        count = len(self._seconds)
+        if count >= _LEAST_S:
+            *shape, rms = (self._sums / count).tolist()
+            self.debug = *shape[:4], math.sqrt(max(shape[4] - shape[0]**2, 0)), count
+            # A mean of few seconds must clear the limits by more, and so must an EEG that has
+            # long been alive at this size: suppression does not come without a fall.
+            margin = 1 / math.sqrt(count) if self._unfit_s < _SETTLED_S else 1
+            fits = _is_featureless(shape, 0 if self._rms and count > 20 else margin)
+            self._rms, self._unfit_s = (rms, 0) if fits else (0.0, self._unfit_s + 1)
+        return self._rms
+
+
+def _is_featureless(shape: list[float], margin: float) -> bool:
+    slow, alpha, beta, fast, slow_squared = shape
+    faint = alpha < -8.5
+    without_muscle = beta - fast > 2.7
+    without_shoulder = beta - fast < 8 - 2 * margin and alpha - fast < 15.5
+    without_blinks = slow_squared - slow**2 < 4.8**2 and slow - alpha < 9.5
+    # Waking has more β than this, both in itself and beside the slow waves.
+    without_beta = slow - beta + min(-2.5 * (beta + 17.3), 3) > 9.2 + 5 * margin
+    return faint and without_muscle and without_shoulder and without_blinks and without_beta
