@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from depthscope.processing.doubted import explained
 from depthscope.processing.indices import depth
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
@@ -31,7 +32,7 @@ class SignedBars(QWidget):
         self.points: dict[str, float] = {}
         self.message = ""
         self._dim = False
-        self.setMinimumSize(260, 110)
+        self.setMinimumSize(260, 90)
 
     def show_points(self, points: dict[str, float], message: str = "", *, dim: bool) -> None:
         self.points, self.message, self._dim = points, message, dim
@@ -86,7 +87,10 @@ class WhyPanel(Panel):
             )
         )
         self.sum = ElidedLabel()
+        self.doubt = ElidedLabel(role="warning")
+        self.doubt.least_size = 0.8
         self.bars = SignedBars()
+        self.body.addWidget(self.doubt)
         self.body.addWidget(self.sum)
         self.body.addWidget(self.bars, 1)
         model.want("why", [depth.DEPTH.id])
@@ -96,6 +100,9 @@ class WhyPanel(Panel):
     def _refresh(self) -> None:
         case, reading = self.model.case, self.model.reading(depth.DEPTH.id)
         found = case and math.isfinite(reading.value) and depth.explain(case, reading.time_s)
+        self.doubt.setText(explained(reading.depth_doubt))
+        self.doubt.setToolTip(plain_tip(self.doubt.text()))
+        self.doubt.setVisible(bool(reading.depth_doubt))
         if not found:
             self.sum.clear()
             self.bars.show_points({}, reading.note, dim=True)
