@@ -19,7 +19,7 @@ from depthscope.processing.quality.bands import band_powers
 FAINT_UV = 3.5
 
 _EDGES_HZ = (2, 8, 15, 28, 31, 44)
-_LEAST_S, _LONGEST_S = 5, 60
+_LEAST_AFTER_A_FALL_S, _LEAST_S, _LONGEST_S = 2, 5, 60
 _LONGEST_BURST_S = 8
 _SETTLED_S = 25
 
@@ -43,11 +43,13 @@ class Featureless:
         self._sums = np.zeros(6)
         self._active_s = self._unfit_s = 0
         self._rms = 0.0
+        self._fell = False
 
-    def rms(self, now: Floats | None) -> float:
+    def rms(self, now: Floats | None, falls: bool) -> float:
         """The RMS of the suppressed background in µV, or 0 if the EEG is not such.
 
-        `now` is the second's row of `levels`, or None if it is not faint.
+        `now` is the second's row of `levels`, or None if it is not faint. `falls` says that an
+        anaesthetic EEG has just dropped to a small part of its size, which waking does not do.
         """
         count = len(self._seconds)
         # A burst is left out. Its α stands over the background, which that of a blink hardly does.
@@ -56,22 +58,29 @@ class Featureless:
             if count and self._active_s > _LONGEST_BURST_S:
                 self._seconds.clear()
                 self._sums[:], self._rms, self._unfit_s = 0, 0.0, 0
+                self._fell = False
             return self._rms
         self._active_s = 0
+        self._fell |= falls
         self._seconds.append(now)
         self._sums += now
         if count == _LONGEST_S:
             self._sums -= self._seconds.popleft()
         count = len(self._seconds)
-        if count >= _LEAST_S:
+        if count >= (_LEAST_AFTER_A_FALL_S if self._fell else _LEAST_S):
             *shape, rms = (self._sums / count).tolist()
-            self.debug = *shape[:4], math.sqrt(max(shape[4] - shape[0]**2, 0)), count
             # A mean of few seconds must clear the limits by more, and so must an EEG that has
             # long been alive at this size: suppression does not come without a fall.
             margin = 1 / math.sqrt(count) if self._unfit_s < _SETTLED_S else 1
             fits = _is_featureless(shape, 0 if self._rms and count > 20 else margin)
+            fits = fits or (self._fell and _is_fainter_than_waking(shape))
             self._rms, self._unfit_s = (rms, 0) if fits else (0.0, self._unfit_s + 1)
         return self._rms
+
+
+def _is_fainter_than_waking(shape: list[float]) -> bool:
+    _, alpha, beta, fast, _ = shape
+    return alpha < -12.5 and beta < -17.3 and 1 < beta - fast < 8 and alpha - fast < 15.5
 
 
 def _is_featureless(shape: list[float], margin: float) -> bool:

@@ -50,7 +50,7 @@ class Inspector:
             flags, suppressible = self._judge(second)
             artefacts.append(flags)
             if flags & _DEAD:
-                self._pauses.lose_lead()
+                self._pauses.pass_dead(second)
             spoilt = flags & _SPOILT
             limits.append(0.0 if spoilt else self._pauses(second, suppressible, levels.get(row)))
         quiet = _slots_within(self._without_drift(frames), np.array(limits))

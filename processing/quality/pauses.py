@@ -14,10 +14,13 @@ from depthscope.processing.quality.featureless import Featureless
 from depthscope.processing.quality.measures import SUPPRESSION_UV, Second
 
 _FIRST_PAUSE_S = 4
+_DEAD_UV = 0.25
 
 _HIGHEST_UV = 10.0
 _HIGHEST_PAUSE_RMS_UV = 4.8
 _PEAK_OVER_RMS = 3.4
+_PEAK_OVER_BURST = 0.55
+_LONG_PAUSE_S = 4
 _BURST_CONTRAST = 3.3
 _BURST_FAST_RATIO = 0.28
 _BURST_MEMORY_S = 90
@@ -59,6 +62,9 @@ class Background:
         # A faint EEG must fall further, because its own swell would pass for pauses.
         return min(max(0.5, self._rms / 9) * self._rms, SUPPRESSION_UV)
 
+    def has_collapsed(self, now: Second) -> bool:
+        return now.whole < self._rms / 4
+
     def forget(self) -> None:
         self._rms, self._low_s = 0.0, 0
 
@@ -70,7 +76,8 @@ class Bursts:
         self.count = 0
         self._recent: deque[Second] = deque(maxlen=_LONGEST_PAUSE_S[-1])
         self._since_s = self._believed_s = 0
-        self._pause_whole = self._pause_middle = self._middle = 0.0
+        self._pause_whole = self._pause_middle = self._pause_s = 0.0
+        self._middle = self._burst_whole = 0.0
 
     def limit(self, now: Second) -> float:
         self._since_s += 1
@@ -79,15 +86,23 @@ class Bursts:
             self._note(pause)
         if not self.count:
             return 0.0
+        if self._since_s <= 3 and _is_cortical(now):
+            self._burst_whole = max(self._burst_whole, now.whole)
         self._middle += 0.1 * (min(now.middle, 2.2 * self._pause_middle) - self._middle)
         # Burst suppression that loses its bursts is suppression still.
         deepened = self.count >= 3 and self._middle < 1.5 * self._pause_middle
         if self._since_s <= self._believed_s or deepened:
-            highest = _HIGHEST_UV if self.count >= 2 else SUPPRESSION_UV
-            return min(_PEAK_OVER_RMS * self._pause_whole, highest)
+            return self._peak_of_pauses()
         if self._since_s > _BURST_MEMORY_S:
             self.count = 0
         return 0.0
+
+    def _peak_of_pauses(self) -> float:
+        """Over the pauses and well under the bursts, the more so if the pauses are mere lulls."""
+        under = _PEAK_OVER_BURST * self._burst_whole * max(self._pause_s / _LONG_PAUSE_S, 1)
+        least = min(0.45 * self._burst_whole, SUPPRESSION_UV)
+        over = max(_PEAK_OVER_RMS * self._pause_whole, least)
+        return min(over, under, _HIGHEST_UV if self.count >= 2 else SUPPRESSION_UV)
 
     def _pause_just_ended(self) -> list[Second]:
         """The seconds of the pause before, if the last two seconds hold a burst."""
@@ -122,6 +137,8 @@ class Bursts:
         share = max(1 / self.count, 0.4)
         self._pause_whole += share * (median(s.whole for s in pause) - self._pause_whole)
         self._pause_middle += share * (median(s.middle for s in pause) - self._pause_middle)
+        self._pause_s += share * (len(pause) - self._pause_s)
+        self._burst_whole *= 1 - share
         self._middle, self._since_s = self._pause_middle, 0
         longest_s = _LONGEST_PAUSE_S[min(self.count, len(_LONGEST_PAUSE_S)) - 1]
         self._believed_s = min(2 * len(pause) + 6, longest_s)
@@ -138,11 +155,14 @@ class PauseJudge:
 
         `suppressible` is false for what looks like waking, and `levels` are for `Featureless`.
         """
+        flat_rms = self._featureless.rms(levels, self._background.has_collapsed(now))
         limit = max(self._background.limit(now), self._bursts.limit(now))
         if not suppressible and self._bursts.count < 2:
             limit = 0.0
-        return max(limit, min(_PEAK_OVER_RMS * self._featureless.rms(levels), SUPPRESSION_UV))
+        return max(limit, min(_PEAK_OVER_RMS * flat_rms, SUPPRESSION_UV))
 
-    def lose_lead(self) -> None:
-        """A lead may come back with another gain."""
-        self._background.forget()
+    def pass_dead(self, now: Second) -> None:
+        """Take a second that looks like a dead lead, as the first pauses of a faint EEG do."""
+        self._background.forget()  # A lead may come back with another gain.
+        if now.middle > _DEAD_UV:
+            self._bursts.limit(now)
