@@ -72,7 +72,7 @@ class Featureless:
             # A mean of few seconds must clear the limits by more, and so must an EEG that has
             # long been alive at this size: suppression does not come without a fall.
             margin = 1 / math.sqrt(count) if self._unfit_s < _SETTLED_S else 1
-            fits = _is_featureless(shape, 0 if self._rms and count > 20 else margin)
+            fits = _is_featureless(shape, 0 if self._rms and count > 20 else margin, self._fell)
             fits = fits or (self._fell and _is_fainter_than_waking(shape))
             self._rms, self._unfit_s = (rms, 0) if fits else (0.0, self._unfit_s + 1)
         return self._rms
@@ -83,12 +83,17 @@ def _is_fainter_than_waking(shape: list[float]) -> bool:
     return alpha < -12.5 and beta < -17.3 and 1 < beta - fast < 8 and alpha - fast < 15.5
 
 
-def _is_featureless(shape: list[float], margin: float) -> bool:
+def _is_featureless(shape: list[float], margin: float, fell: bool) -> bool:
     slow, alpha, beta, fast, slow_squared = shape
     faint = alpha < -8.5
+    without_alpha_peak = slow - alpha > 1.5
     without_muscle = beta - fast > 2.7
     without_shoulder = beta - fast < 8 - 2 * margin and alpha - fast < 15.5
     without_blinks = slow_squared - slow**2 < 4.8**2 and slow - alpha < 9.5
     # Waking has more β than this, both in itself and beside the slow waves.
-    without_beta = slow - beta + min(-2.5 * (beta + 17.3), 3) > 9.2 + 5 * margin
-    return faint and without_muscle and without_shoulder and without_blinks and without_beta
+    faintness = -2.5 * (beta + 17.3)
+    if not fell and faintness > 0:
+        faintness = max(faintness - 5, 0)  # The faintest waking comes this close.
+    without_beta = slow - beta + min(faintness, 3) > (9.2 if fell else 9.8) + 5 * margin
+    plain = without_muscle and without_shoulder and without_blinks and without_beta
+    return faint and without_alpha_peak and plain

@@ -90,7 +90,7 @@ class Bursts:
             self._burst_whole = max(self._burst_whole, now.whole)
         self._middle += 0.1 * (min(now.middle, 2.2 * self._pause_middle) - self._middle)
         # Burst suppression that loses its bursts is suppression still.
-        deepened = self.count >= 3 and self._middle < 1.5 * self._pause_middle
+        deepened = self.count >= 3 and self._middle < 1.25 * self._pause_middle
         if self._since_s <= self._believed_s or deepened:
             return self._peak_of_pauses()
         if self._since_s > _BURST_MEMORY_S:

@@ -37,7 +37,7 @@ class GainWatch:
         self._middle = self._fast = math.nan
         self._faint: deque[Second] = deque(maxlen=_GAIN_EVIDENCE_S)
         self._faint_s = self._back_s = 0
-        self._lost = False
+        self._lost = self._was_awake = False
 
     def is_lost(self, now: Second, dead: bool) -> bool:
         small = now.whole < 2 * _QUIET_UV
@@ -45,6 +45,7 @@ class GainWatch:
             if not small:
                 return False
             self._middle, self._fast = self._usual.middle, self._usual.calm_fast
+            self._was_awake = self._usual.awake
         if self._lost:
             faint = not (now.middle > self._middle / 2 or now.fast > 0.8 * self._fast)
         else:
@@ -64,11 +65,16 @@ class GainWatch:
             return False  # That is no signal at all.
         self._faint.append(now)
         may_be_a_check = dead and self._faint_s <= _LONGEST_GROUND_CHECK_S
-        if may_be_a_check or len(self._faint) < _GAIN_EVIDENCE_S or now.fast > self._fast / 4:
+        if may_be_a_check or len(self._faint) < _GAIN_EVIDENCE_S or now.fast > self._fast / 2.5:
             return False
         middle = median(second.middle for second in self._faint)
         fast = median(second.fast for second in self._faint)
-        return self._middle > _GAIN_FALL * middle and self._fast > _GAIN_FALL * fast
+        less, more = sorted([self._middle / middle, self._fast / max(fast, 1e-6)])
+        if less > _GAIN_FALL:
+            return now.fast < self._fast / 4
+        # A smaller fall counts if it is even, and leaves what could pass for suppression.
+        even = more < 1.5 * less and median(second.whole for second in self._faint) < _QUIET_UV
+        return even and less > (2.7 if self._was_awake else 4)
 
 
 class QuietJudge:
