@@ -1,4 +1,4 @@
-"""Suppression: EEG within ±5 µV for more than half a second."""
+"""Suppression: pauses of over half a second, low beside the patient's own EEG."""
 
 from __future__ import annotations
 
@@ -74,7 +74,8 @@ def under_muscle(case: Case, times_s: Ints) -> Bools:
         return np.zeros(0, bool)
     rows = slice(max(times_s[0] - muscle_cover.WINDOW_S, 0), times_s[-1])
     usable = case.artefacts[rows] & _NO_EEG == 0
-    suppressed = np.bitwise_count(case.quiet[rows]) >= _SHORTEST_SLOTS
+    quiet = case.quiet[max(times_s[0] - muscle_cover.MEMORY_S, 0) : rows.stop]
+    suppressed = np.bitwise_count(quiet) >= _SHORTEST_SLOTS
     return muscle_cover.covered(case.frames[rows], usable, suppressed, times_s - rows.start)
 
 
@@ -89,8 +90,8 @@ SUPPRESSION_RATIO = Index(
     range=(0.0, 100.0),
     window_s=WINDOW_S,
     step_s=1,
-    citation="As the manuals of BIS monitors define it",
-    summary="The share of the last 63 s in which the EEG stayed within ±5 µV for over 0.5 s.",
+    citation="After the manuals of BIS monitors, with a limit that follows the patient",
+    summary="The share of the last 63 s in pauses of over 0.5 s, low beside this patient's own EEG.",
     start=_start,
     decimals=0,
     warm_up_s=10,

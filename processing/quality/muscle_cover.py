@@ -9,24 +9,31 @@ from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.quality.bands import band_powers
 
 WINDOW_S = 40
-_EDGES_HZ = (1, 3, 5, 9, 13, 30, 44)
+#: Plain suppression this recent makes covered suppression likelier.
+MEMORY_S = 300
+
+_EDGES_HZ = (1, 3, 5, 7, 13, 30, 44)
 _LEAST_S = 6
-_MUSCLE_UV = 0.8
-_FLAT_UV = 1.05
-_HIGHEST_PAUSE_UV = 2.2
-_PAUSE_SHARE = 0.3
+_LEAST_PLAIN_S = 20
+_MUSCLE_UV, _STRONG_MUSCLE_UV = 0.8, 1.5
+_FLAT_UV, _PAUSE_UV, _HIGHEST_PAUSE_UV = 0.95, 1.3, 1.7
+_DRIFT_UV, _BLINK_UV = 1.7, 9.0
+_PAUSE_SHARE, _BLINK_SHARE = 0.3, 0.15
 _BURST_CONTRAST = 3.0
 
 
 def covered(frames: Floats, usable: Bools, suppressed: Bools, ends: Ints) -> Bools:
     """Whether the `WINDOW_S` rows before each of `ends` show suppression under muscle.
 
-    `frames` has a row for each second. `usable` marks those with a live lead, and `suppressed`
-    those that are plain suppression.
+    `frames` has a row for each second, and `usable` marks those with a live lead. `suppressed`
+    marks plain suppression up to the same last second, and begins up to `MEMORY_S` earlier.
     """
     slow, delta, theta, alpha, _, fast = band_powers(frames, _EDGES_HZ).T
     sizes = np.sqrt([slow, delta + theta, theta + alpha, fast])
-    found: Bools = _covered(*sizes, usable, suppressed, ends)
+    earlier = len(suppressed) - len(frames)
+    total = np.r_[0, np.cumsum(suppressed)]
+    lately = total[ends + earlier] - total[np.maximum(ends + earlier - MEMORY_S, 0)]
+    found: Bools = _covered(*sizes, usable, suppressed[earlier:], lately >= _LEAST_PLAIN_S, ends)
     return found
 
 
@@ -38,30 +45,42 @@ def _covered(
     fast: Floats,
     usable: Bools,
     suppressed: Bools,
+    expected: Bools,
     ends: Ints,
 ) -> Bools:
     found = np.zeros(len(ends), np.bool_)
     for k, end in enumerate(ends):
+        start = max(end - WINDOW_S, 0)
         count = pauses = muscle = 0
-        for i in range(end - 1, max(end - WINDOW_S, 0) - 1, -1):
+        for i in range(end - 1, start - 1, -1):
             if usable[i]:
                 count += 1
                 muscle += count <= 10 and fast[i] > _MUSCLE_UV
                 pauses += low[i] < _HIGHEST_PAUSE_UV
         if count < _LEAST_S or muscle < 2 or pauses < _PAUSE_SHARE * count:
             continue
-        rows = np.flatnonzero(usable[max(end - WINDOW_S, 0) : end]) + max(end - WINDOW_S, 0)
+        rows = np.flatnonzero(usable[start:end]) + start
         lowest = rows[np.argsort(low[rows])[: int(np.ceil(_PAUSE_SHARE * count))]]
         floor, cover = low[lowest].mean(), np.median(fast[lowest])
-        if np.sum((fast[lowest] > _MUSCLE_UV) | suppressed[lowest]) < len(lowest) / 2:
+        # A ground check is too short to fill the lowest seconds evenly.
+        uneven = low[lowest[-1]] > 1.6 * max(floor, _FLAT_UV)
+        if uneven or np.sum((fast[lowest] > _MUSCLE_UV) | suppressed[lowest]) < len(lowest) / 2:
             continue
         level = middle[lowest].mean()
-        bursts = 0
+        bursts = blinks = plain = 0
         for i in rows:
+            plain += suppressed[i]
+            blinks += slow[i] > max(_BLINK_UV, 2 * middle[i])
             bursts += (
                 middle[i] > _BURST_CONTRAST * level
                 and middle[i] > 0.7 * slow[i]
                 and fast[i] < 1.6 * cover
             )
-        found[k] = floor < _FLAT_UV or (bursts >= 3 and floor < 1.7)
+        if bursts >= 3:
+            found[k] = floor < _PAUSE_UV
+        elif blinks < _BLINK_SHARE * count:
+            # Low-voltage waking is as flat, but has little muscle and no slow waves.
+            strong = cover > _STRONG_MUSCLE_UV
+            unlike_waking = strong or plain >= 3 or np.median(slow[rows]) > _DRIFT_UV
+            found[k] = unlike_waking and floor < (_PAUSE_UV if strong and expected[k] else _FLAT_UV)
     return found
