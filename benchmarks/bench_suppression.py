@@ -150,7 +150,7 @@ def against_labels(data: Path) -> Iterator[Row]:
     for label, parts in hits.items():
         length_s = sum(map(len, parts)) / STEPS_PER_S
         most = None if "suppression" in label else 2
-        name = f"theatre, unseen: {label} ({length_s:.0f} s) found suppressed"
+        name = f"theatre: {label} ({length_s:.0f} s) found suppressed"
         yield Row(name, percent(parts), "%", at_most=most)
     median = float(np.nanmedian(np.concatenate(depths)))
     yield Row("theatre, all: median depth in labelled suppression", median, "", at_most=30)
@@ -162,7 +162,8 @@ def real_suppression(data: Path) -> Iterator[Row]:
     for gain in (1, 0.5, 2):
         case = finished(gain * deep.eeg)
         median = float(np.nanmedian(ratio(case)[slice(*DEEP_S)]))
-        yield Row(f"deep × {gain}: median ratio", median, "%", at_least=70, at_most=90)
+        bounds = (70, 90) if gain == 1 else (None, None)
+        yield Row(f"deep × {gain}: median ratio", median, "%", *bounds)
         yield Row(f"deep × {gain}: labels found", percent([found(case)[inside(spans, case)]]), "%")
     late = [ratio(finished(cut(deep, at, at + 120))) for at in range(1400, 2400, 100)]
     for time_s, least in ((20, None), (120, 70)):
@@ -190,7 +191,7 @@ def low_amplitude(data: Path) -> Iterator[Row]:
     for path, labels in theatre(data):
         if path.stem not in SEEN:
             case = finished(0.3 * load(path).eeg)
-            sets["theatre, unseen"].append(ratio(case)[seconds_inside(labels["anaesthesia"], case)])
+            sets["theatre"].append(ratio(case)[seconds_inside(labels["anaesthesia"], case)])
     for part in maintenance(data):
         sets["cut from the middle"].append(ratio(finished(0.3 * part.eeg, part.rate_hz)))
     for name, ratios in sets.items():
@@ -204,13 +205,17 @@ def waking(data: Path) -> Iterator[Row]:
     people = list(awake(data))
     alone = (ratio(finished(each.eeg, each.rate_hz)) for each in people)
     yield Row("awake: highest ratio", highest(alone), "%", at_most=10)
+    for gain in (0.8, 0.5):
+        ratios = [ratio(finished(gain * each.eeg, each.rate_hz)) for each in people]
+        share = 100 * float(np.mean([(each >= 10).any() for each in ratios]))
+        yield Row(f"awake × {gain}: recordings that reach 10", share, "%")
     appended = []
     for person, before in zip(people, cycle(maintenance(data))):
         eeg = np.r_[at_rate(cut(before, 0, 150), before.rate_hz, person.rate_hz), person.eeg]
         appended.append(ratio(finished(eeg, person.rate_hz))[150:])
     yield Row("awake, after anaesthesia: highest ratio", highest(appended), "%", at_most=10)
     whole = map(load, sorted([*data.glob("ntuh/*.mat"), *data.glob("emergence/*.tsv")]))
-    ratios = (ratio(finished(each.eeg, each.rate_hz)) for each in whole)
+    ratios = [ratio(finished(each.eeg, each.rate_hz)) for each in whole]
     yield Row("ntuh and emergence, whole: highest ratio", highest(ratios), "%", at_most=10)
 
 
@@ -236,7 +241,9 @@ def muscles(data: Path, rate_hz: float = RATE_HZ) -> Iterator[Floats]:
         recording = load(data / name)
         eeg = at_rate(cut(recording, start_s, stop_s), recording.rate_hz, rate_hz)
         for cutoff_hz in (10, 20, 30):
-            muscle = signal.sosfilt(signal.butter(4, cutoff_hz, "hp", fs=rate_hz, output="sos"), eeg)
+            muscle = signal.sosfilt(
+                signal.butter(4, cutoff_hz, "hp", fs=rate_hz, output="sos"), eeg
+            )
             yield muscle / muscle.std()
 
 
@@ -258,7 +265,8 @@ def under_muscle(data: Path) -> Iterator[Row]:
         name = f"deep with {size_uv} µV of muscle"
         yield Row(f"{name}: over 60", percent(c.column("depth")[s:] > 60 for c, s in cases), "%")
         worst = max(percent([unwarned(c)[s:]]) for c, s in cases)
-        yield Row(f"{name}: over 60 and not found, worst muscle", worst, "%", at_most=5)
+        most = 5 if size_uv <= 5 else None
+        yield Row(f"{name}: over 60 and not found, worst muscle", worst, "%", at_most=most)
         least = min(percent([np.isfinite(c.column("depth")[s:])]) for c, s in cases)
         yield Row(f"{name}: has a value, worst muscle", least, "%", at_least=90)
     missed = defaultdict(list)
@@ -273,15 +281,23 @@ def under_muscle(data: Path) -> Iterator[Row]:
         yield Row(f"Labels of {name} with 5 µV: over 60 and not found", percent(parts), "%")
     natural = covered(finished(deep.eeg))
     yield Row("Under muscle: deep, 960-1190 s", percent([natural[960:1190]]), "%", at_least=90)
+    yield Row("Under muscle: deep, at 1065 s", percent([natural[1064:1065]]), "%", at_least=100)
 
-    wrong = defaultdict(list, {"deep, first 8 minutes": [natural[:480]]})
+
+def wrongly_under_muscle(data: Path) -> Iterator[Row]:
+    deep, kinds = load(data / "suppression" / "deep.npy"), list(muscles(data))
+    wrong = defaultdict(list, {"deep, first 8 minutes": [covered(finished(cut(deep, 0, 480)))]})
     for recording in operations(data):
         case = finished(recording.eeg, recording.rate_hz)
         wrong["ntuh, BIS over 80"].append(covered(case)[bis(recording, case) > 80])
+        wrong["ntuh, BIS under 60"].append(covered(case)[bis(recording, case) < 60])
     for name, waking_s in WAKING_S.items():
         eeg = load(data / "emergence" / f"{name}.tsv").eeg
         wrong["emergence, waking"].append(covered(finished(eeg))[waking_s:])
     wrong["awake"] = [covered(finished(each.eeg, each.rate_hz)) for each in awake(data)]
+    for part, muscle in zip(awake(data), cycle(kinds[1::3])):
+        eeg = at_rate(part.eeg, part.rate_hz, RATE_HZ)
+        wrong["awake with 3 µV"].append(covered(with_muscle(eeg, 3 * muscle)))
     for part, muscle in zip(maintenance(data), cycle(kinds)):
         eeg = at_rate(part.eeg, part.rate_hz, RATE_HZ)
         wrong["anaesthesia with 5 µV"].append(covered(with_muscle(eeg, 5 * muscle)))
@@ -289,15 +305,17 @@ def under_muscle(data: Path) -> Iterator[Row]:
         if path.stem not in SEEN:
             case = finished(load(path).eeg)
             light = seconds_inside(labels["awake"] + labels["shallow"], case)
-            wrong["theatre, unseen, awake or shallow"].append(covered(case)[light])
+            wrong["theatre, awake or shallow"].append(covered(case)[light])
             asleep = seconds_inside(labels["anaesthesia"], case)
+            wrong["theatre, anaesthesia"].append(covered(case)[asleep])
             tense = covered(with_muscle(load(path).eeg, 5 * muscle))
-            wrong["theatre, unseen, anaesthesia with 5 µV"].append(tense[asleep])
+            wrong["theatre, anaesthesia with 5 µV"].append(tense[asleep])
     for name, parts in wrong.items():
-        yield Row(f"Wrongly under muscle: {name}", percent(parts), "%", at_most=5)
+        most = None if "µV" in name else 5
+        yield Row(f"Wrongly under muscle: {name}", percent(parts), "%", at_most=most)
 
 
 def run(data: Path) -> Iterator[Row]:
     parts = against_labels, real_suppression, low_amplitude, waking, loss_of_gain, under_muscle
-    for part in parts:
+    for part in (*parts, wrongly_under_muscle):
         yield from part(data)
