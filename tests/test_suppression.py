@@ -34,8 +34,8 @@ def covered(case):
 
 
 def flat(seconds, seed=1):
-    """About 1.6 µV whose power falls smoothly to the amplifier's floor."""
-    return shaped_noise(lambda hz: 4 / (1 + hz) ** 1.7 + 0.001, seconds, seed=seed)
+    """Real suppression's spectrum: about −7, −12 and −18 dB re 1 µV²/Hz at 5, 10 and 20 Hz."""
+    return shaped_noise(lambda hz: 4 / (1 + hz) ** 1.8 + 0.001, seconds, seed=seed)
 
 
 def low_voltage_waking(seconds, seed=2):

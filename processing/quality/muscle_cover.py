@@ -81,6 +81,7 @@ def _covered(
         elif blinks < _BLINK_SHARE * count:
             # Low-voltage waking is as flat, but has little muscle and no slow waves.
             strong = cover > _STRONG_MUSCLE_UV
-            unlike_waking = strong or plain >= 3 or np.median(slow[rows]) > _DRIFT_UV
+            drifts = count >= WINDOW_S / 2 and np.median(slow[rows]) > _DRIFT_UV
+            unlike_waking = strong or drifts or plain >= 3
             found[k] = unlike_waking and floor < (_PAUSE_UV if strong and expected[k] else _FLAT_UV)
     return found

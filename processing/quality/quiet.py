@@ -155,8 +155,9 @@ class QuietJudge:
 
     def _has_revived(self, now: Second) -> bool:
         """Whether the last three seconds have the size and the slope of a faint, live EEG."""
-        seconds = [*self._recent][-2:] + [now]
-        middle, fast = (sum(sizes) / 3 for sizes in zip(*((s.middle, s.fast) for s in seconds)))
+        seconds = [*self._recent, now][-3:]
+        middle = sum(second.middle for second in seconds) / 3
+        fast = sum(second.fast for second in seconds) / 3
         steady = all(second.whole < _QUIET_UV for second in seconds)
         return steady and middle > 0.6 and 0.16 < fast < 0.55 * middle
 
