@@ -71,7 +71,7 @@ class Featureless:
             *shape, rms = (self._sums / count).tolist()
             # A mean of few seconds must clear the limits by more, and so must an EEG that has
             # long been alive at this size: suppression does not come without a fall.
-            margin = 1 / math.sqrt(count) if self._unfit_s < _SETTLED_S else 0.3
+            margin = 1 / math.sqrt(count) if self._unfit_s < _SETTLED_S else 0.5
             fits = _is_featureless(shape, 0 if self._rms and count > 20 else margin, self._fell)
             fits = fits or (self._fell and _is_fainter_than_waking(shape))
             self._rms, self._unfit_s = (rms, 0) if fits else (0.0, self._unfit_s + 1)
