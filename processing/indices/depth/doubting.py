@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints
@@ -17,8 +19,11 @@ _AWAKE, _ANAESTHETISED, _DEEP = 80.0, 58.0, 40.0
 _SURELY_ASLEEP_RATIO = 20.0
 _QUIET_SLACK = 0.5
 _FILTERED_ON, _FILTERED_SLACK = 0.5, 0.35
-_NARROW_HZ, _FULL_HZ, _SLACK_HZ = 37.0, 42.5, 2.0
+# Above the first, a quiet amplifier's own EEG falls away as if it were filtered.
+_NARROW_HZ, _FULL_HZ, _SLACK_HZ = 33.0, 42.5, 2.0
+_STATED_NARROW_HZ = 40.0
 _RECENT_S = 10
+_COVERED_HOLD_S = 8
 # Muscle hides a gentle filter, so only anaesthesia can show that there is none.
 _PROOF_S, _PROOF_KEPT_S = 30, 600
 
@@ -51,6 +56,16 @@ def _running_mean(values: Floats, restart: Bools, state: Floats, least: int, mos
     return means
 
 
+class Verdicts(NamedTuple):
+    """For each second."""
+
+    doubts: Ints
+    #: It can be true while the doubt that is named is suppression under muscle.
+    could_be_awake: Bools
+    #: Where the input ends, if that is too low for a value; or else NaN.
+    too_narrow_hz: Floats
+
+
 class Doubting:
     """Takes each second once, in order. With `trusts_filtered` false, a narrow band is in doubt."""
 
@@ -59,21 +74,19 @@ class Doubting:
         self._recent, self._asleep = np.zeros(2), np.zeros(2)
         self._quiet, self._filtered = Latch(_QUIET_SLACK), Latch(_FILTERED_SLACK)
         self._narrow, self._too_narrow = Latch(_SLACK_HZ), Latch(_SLACK_HZ)
+        self._covered_s = -_COVERED_HOLD_S
 
     def __call__(
         self, times_s: Ints, restart: Bools, x: Floats, depth: Floats, ratio: Floats
-    ) -> tuple[Ints, Floats]:
-        """Each `Doubt`; and where the input ends if that is too low for a value, or else NaN.
-
-        `x` is from `with_dips`, with NaN where no new EEG has come. `ratio` is that of suppression.
-        """
+    ) -> Verdicts:
+        """`x` is from `with_dips`, with NaN where no new EEG came. `ratio` is of suppression."""
         unsuppressed = ratio < _SURELY_ASLEEP_RATIO
         ends_hz = np.where(unsuppressed, self._guards.cut_off_hz(x), np.nan)
         recent_hz = _running_mean(ends_hz, restart, self._recent, 1, _RECENT_S)
         ends_hz[~(depth < _ANAESTHETISED)] = np.nan
         asleep_hz = _running_mean(ends_hz, restart, self._asleep, _PROOF_S, _PROOF_KEPT_S)
-        lowest_hz = np.fmin(recent_hz, self._case.stated_hz)
-        narrow = self._narrow(_NARROW_HZ - lowest_hz, restart)
+        narrow = self._narrow(_NARROW_HZ - recent_hz, restart)
+        narrow |= self._case.stated_hz < _STATED_NARROW_HZ
         full = (asleep_hz >= _FULL_HZ) & ~narrow
         too_narrow = self._too_narrow(LEAST_HZ - recent_hz, restart) & unsuppressed
 
@@ -81,10 +94,18 @@ class Doubting:
         filtered = self._filtered(self._guards.filtered_waking(x) - _FILTERED_ON, restart) & ~full
         waking = quiet | filtered | (narrow & (not self._trusts_filtered))
         waking &= unsuppressed & (depth < _AWAKE)
-        covered = suppression.under_muscle(self._case, times_s) & (depth > _DEEP)
+        covered = self._covered(times_s) & (depth > _DEEP)
         doubts = np.select(
             [covered, waking & narrow, waking],
             [Doubt.SUPPRESSION_UNDER_MUSCLE, Doubt.NARROW_BAND, Doubt.WAKING_RHYTHM],
             Doubt.NONE,
         )
-        return doubts, np.where(too_narrow, np.minimum(recent_hz, LEAST_HZ - 1), np.nan)
+        too_narrow_hz = np.where(too_narrow, np.minimum(recent_hz, LEAST_HZ - 1), np.nan)
+        return Verdicts(doubts, waking, too_narrow_hz)
+
+    def _covered(self, times_s: Ints) -> Bools:
+        """`under_muscle`, held through a burst so that the words do not flicker."""
+        found = suppression.under_muscle(self._case, times_s)
+        last_s = np.maximum.accumulate(np.where(found, times_s, self._covered_s))
+        self._covered_s = last_s[-1]
+        return times_s - last_s < _COVERED_HOLD_S

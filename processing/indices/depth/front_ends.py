@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ, SPECTRUM_HZ, Case
@@ -17,6 +18,8 @@ from depthscope.processing.inputs import Inputs
 _HZ = np.arange(ANALYSIS_HZ + 1) / 2
 _GAIN_DB = (-10.0, 6.0)
 _HISS_DB, _HISS_SHARE = (-28.0, -13.0), 0.25
+_QUIETER, _QUIETER_SHARE = (0.5, 0.95), 0.35
+_FLOOR_BINS = slice(76, 88)
 _TILT_DB_PER_OCTAVE = 0.6
 _ORDERS = (1, 2, 2, 3, 4, 6, 8, 16)
 #: The cut-off of a front end that passes all that `depth` reads.
@@ -30,6 +33,8 @@ class FrontEnd:
     gain: Floats
     hiss: float
     cut_off_hz: float
+    #: The share of the recording's own noise floor that a quieter amplifier would have lacked.
+    quieter: float
 
     @classmethod
     def random(
@@ -42,12 +47,13 @@ class FrontEnd:
         level_db = random.uniform(*_GAIN_DB)
         passed = _low_pass(random, random.uniform(*corner_hz)) if corner_hz else np.ones(len(_HZ))
         cut_off_hz = min(_HZ[passed >= 0.25][-1], FULL_HZ)
+        quieter = random.uniform(*_QUIETER) * (random.random() < _QUIETER_SHARE)
         if flat:
-            return cls(10 ** (level_db / 10) * passed, 0.0, cut_off_hz)
+            return cls(10 ** (level_db / 10) * passed, 0.0, cut_off_hz, quieter)
         tilt_db = random.normal(0, _TILT_DB_PER_OCTAVE) * np.log2((_HZ + 1) / 12)
         slow_db = random.uniform(-3, 6) * np.exp(-_HZ / 2)
         hiss = 10 ** ((level_db + random.uniform(*_HISS_DB)) / 10) * (random.random() < _HISS_SHARE)
-        return cls(10 ** ((level_db + tilt_db + slow_db) / 10) * passed, hiss, cut_off_hz)
+        return cls(10 ** ((level_db + tilt_db + slow_db) / 10) * passed, hiss, cut_off_hz, quieter)
 
 
 def _low_pass(random: np.random.Generator, corner_hz: float) -> Floats:
@@ -69,6 +75,8 @@ class ActiveSeconds:
         self._power = inputs.power(0, len(clean))[used]
         self._spectra = features.tapered_spectra(inputs.pairs(0, len(clean))[0][used])
         self._levels = continuity.half_second_levels(case.frames[clean[used]])
+        highest = self._power[:, _FLOOR_BINS].mean(axis=1)
+        self._floor = float(np.quantile(highest, 0.3)) if len(highest) else 0.0
 
     def __len__(self) -> int:
         return len(self.times_s)
@@ -76,6 +84,9 @@ class ActiveSeconds:
     def features(self, sequence: Ints, taken: Ints, front_end: FrontEnd | None = None) -> Floats:
         """The features at the places `taken` in a sequence of positions, read from its start."""
         power, spectra = self._power[sequence], self._spectra[sequence]
+        if front_end and front_end.quieter:
+            around = np.maximum(ndimage.uniform_filter(power, (9, 9)), self._floor + 1e-12)
+            power = power * (1 - front_end.quieter * self._floor / around)
         if front_end:
             power = power * front_end.gain[: len(SPECTRUM_HZ)] + front_end.hiss
             spectra = spectra * np.sqrt(front_end.gain)

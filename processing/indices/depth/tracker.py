@@ -8,7 +8,7 @@ from depthscope.processing.arrays import Bools, Floats, Ints
 from depthscope.processing.artefacts import Artefact
 from depthscope.processing.indices import suppression
 from depthscope.processing.indices.depth import DEPTH, WINDOW_S, continuity
-from depthscope.processing.indices.depth.doubt import COULD_BE_AWAKE, Doubt
+from depthscope.processing.indices.depth.doubt import Doubt
 from depthscope.processing.indices.depth.doubting import Doubting
 from depthscope.processing.indices.depth.features import CAUSE_OF, active, measures
 from depthscope.processing.indices.depth.model import DepthModel, smooth
@@ -53,11 +53,11 @@ class Tracker:
         push = np.where(share == 1, rule - spectral, share * np.fmin(rule - spectral, 0))
         depth = spectral + push
 
-        doubt, too_narrow_hz = self._doubting(times_s, restart, x, depth, ratio)
+        doubt, could_be_awake, too_narrow_hz = self._doubting(times_s, restart, x, depth, ratio)
         below, above = model.margins(depth)
         low, high = np.maximum(depth - below, 0), np.minimum(depth + above, 100)
         low = np.where(doubt == Doubt.SUPPRESSION_UNDER_MUSCLE, _LOW_IF_SUPPRESSED, low)
-        high = np.where(np.isin(doubt, COULD_BE_AWAKE), np.maximum(high, _HIGH_IF_AWAKE), high)
+        high = np.where(could_be_awake, np.maximum(high, _HIGH_IF_AWAKE), high)
         values = np.column_stack([depth, low, high, np.nan_to_num(credits), push, doubt])
         values[np.isfinite(too_narrow_hz)] = np.nan
         return np.column_stack([values, too_narrow_hz])
