@@ -123,7 +123,7 @@ class AlphaWatch:
             return
         flat = ratio[start_s:stop_s] >= SUPPRESSED_PERCENT
         flat |= in_doubt(case, DoubtKind.SUPPRESSION_UNDER_MUSCLE, start_s, stop_s)
-        suppressed = flat.reshape(-1, EPOCH_S).any(axis=1)
+        suppressed = np.asarray(flat.reshape(-1, EPOCH_S).any(axis=1))
         times_s = np.arange(start_s, stop_s, EPOCH_S) + EPOCH_S
         rows = np.column_stack([times_s, *_measure(case, start_s, stop_s)]).tolist()
         self._falls.extend(

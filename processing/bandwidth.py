@@ -8,7 +8,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, padded_slice
 from depthscope.processing.case import ANALYSIS_HZ, Case
-from depthscope.processing.indices.base import Index
+from depthscope.processing.indices.base import Index, too_narrow
 
 #: No index sees more than this, whatever the input.
 HIGHEST_HZ = ANALYSIS_HZ / 2
@@ -22,6 +22,7 @@ _EDGE_DB = 6.0
 #: Behind a gentle filter, nothing is left this far under the level at 20 Hz.
 _EMPTY_DB = 40.0
 _TOLERANCE_HZ = 1.5
+_HIGH_PASS_TOLERANCE = 1.1
 #: A growing case is measured again when it has this many times the clean signal.
 _GROWTH = 1.25
 
@@ -73,12 +74,31 @@ def verdict(index: Index) -> str:
 
 def caveat(index: Index, case: Case | None) -> str:
     """A sentence if the index leans on frequencies that the case lacks, and otherwise ""."""
-    if case is None or not index.needs_hz:
+    if case is None:
         return ""
-    needs_hz, has_hz = min(index.needs_hz, HIGHEST_HZ), bandwidth_hz(case)
+    start = f"{verdict(index)}: {index.name} uses frequencies"
+    if (
+        index.needs_from_hz
+        and (case.high_pass_hz or 0) > _HIGH_PASS_TOLERANCE * index.needs_from_hz
+    ):
+        return (
+            f"{start} from {index.needs_from_hz:g} Hz, "
+            f"and this input starts at {case.high_pass_hz:g} Hz."
+        )
+    if not index.needs_hz:
+        return ""
+    needs_hz, has_hz = min(index.needs_hz, HIGHEST_HZ), min(bandwidth_hz(case), case.stated_hz)
     if needs_hz <= has_hz + _TOLERANCE_HZ:
         return ""
-    return (
-        f"{verdict(index)}: {index.name} uses frequencies up to {needs_hz:g} Hz, "
-        f"and this input ends at about {has_hz:g} Hz."
-    )
+    return f"{start} up to {needs_hz:g} Hz, and this input ends at about {has_hz:g} Hz."
+
+
+def notice(index: Index, case: Case) -> str:
+    """For a finished case: why the index is blank for lack of bandwidth, or else its `caveat`."""
+    if case.stated_hz < index.least_hz:
+        return f"{index.name} is left blank. {too_narrow(case.stated_hz)}."
+    times_s = np.flatnonzero(case.column(index.narrow_column) > 0) + 1
+    if len(times_s):
+        reason = case.reason(index.id, times_s[len(times_s) // 2])
+        return f"{index.name} is left blank for {len(times_s):,} s. {reason}."
+    return caveat(index, case)

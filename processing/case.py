@@ -193,4 +193,6 @@ class Case:
             return f"{label} for {unusable_s} s" if unusable_s > 1 else label
         if missing_s > 0:
             return f"Collecting {missing_s} s more"
+        if (ends_hz := self.column(index.narrow_column)[second - 1 : second]).sum() > 0:
+            return too_narrow(ends_hz[0])
         return (index.why_blank and index.why_blank(self, second)) or "Undefined for this signal"

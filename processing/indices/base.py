@@ -39,6 +39,8 @@ class Fitting:
     # The examples of one person who was awake throughout, from all their finished cases. They go
     # to `train` among the others. An index without it learns nothing from such people.
     prepare_awake: Callable[[Sequence[Case]], Any] | None = None
+    # Whether a model leaves its doubts to the shipped weights.
+    borrows: Callable[[Model], bool] = lambda _: False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +77,8 @@ class Index:
     needs_hz: float = 0.0
     # It is blank where the rate or a stated low-pass filter ends the input below this.
     least_hz: float = 0.0
+    # The one of `details` that says where the input seems to end, while it is blank for that.
+    narrow_column: str = ""
     # Why it is blank at a time that has enough clean signal, where it can tell; or "".
     why_blank: Callable[[Case, int], str] | None = None
     # The lowest frequency that it takes in, where a stated high-pass filter may lie above that.

@@ -76,4 +76,6 @@ MUSCLE = Index(
     summary="The RMS amplitude at 30-44 Hz, which is mostly forehead muscle: a sign of waking.",
     start=_start_muscle,
     decimals=1,
+    needs_hz=44.0,
+    least_hz=33.0,
 )

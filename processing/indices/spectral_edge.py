@@ -35,4 +35,6 @@ SEF95 = Index(
     decimals=1,
     warm_up_s=4,
     accepts_tone=True,
+    needs_hz=30.0,
+    least_hz=20.0,
 )

@@ -62,7 +62,8 @@ def _peaks(block: Floats, rate_hz: float) -> Floats:
 
 def find(eeg: Floats, rate_hz: float) -> Ints:
     """The rising times of the landmarks, in ticks. `eeg` is in µV, with NaN in gaps."""
-    found, step_s = [np.empty(0)], _BLOCK_S - 2 * _MARGIN_S
+    found: list[Floats] = [np.empty(0)]
+    step_s = _BLOCK_S - 2 * _MARGIN_S
     for start_s in range(0, math.ceil(len(eeg) / rate_hz), step_s):
         first = round(max(start_s - _MARGIN_S, 0) * rate_hz)
         with np.errstate(all="ignore"):

@@ -24,6 +24,7 @@ class Baseline:
         self._middle: deque[float] = deque(maxlen=_LENGTH_S)
         self._alpha: deque[float] = deque(maxlen=_LENGTH_S)
         self._fast: deque[float] = deque(maxlen=_LENGTH_S)
+        self._swing: deque[float] = deque(maxlen=_LENGTH_S)
         self._idle_s = 0
 
     def add(self, second: Second, clean: bool) -> None:
@@ -32,9 +33,10 @@ class Baseline:
             self._middle.append(second.middle)
             self._alpha.append(second.alpha)
             self._fast.append(second.fast)
+            self._swing.append(second.swing)
         elif self._idle_s == _EXPIRY_S:
             # A lasting change is the new normal, or it could lock the index out for good.
-            for values in (self._middle, self._alpha, self._fast):
+            for values in (self._middle, self._alpha, self._fast, self._swing):
                 values.clear()
 
     @property
@@ -44,6 +46,10 @@ class Baseline:
     @property
     def alpha(self) -> float:
         return _quantile(self._alpha, 0.5)
+
+    @property
+    def swing(self) -> float:
+        return _quantile(self._swing, 0.5)
 
     @property
     def calm_fast(self) -> float:

@@ -30,6 +30,6 @@ def analyse(member: Member, ids: Sequence[str], weights: Sequence[Weights]) -> A
     case = Case.of(recording)
     del recording
     Engine(case, spectra=False, weights=list(weights)).finish(ids)
-    notices += [bandwidth.caveat(INDICES[i], case) for i in dict.fromkeys([*DEFAULT_IDS, *ids])]
+    notices += [bandwidth.notice(INDICES[i], case) for i in dict.fromkeys([*DEFAULT_IDS, *ids])]
     text = "".join(csv_text(table(case, ids, 0, case.seconds)))
     return Analysed(text, [notice for notice in notices if notice])

@@ -94,7 +94,8 @@ def _row(index: Index, person: ScoredPerson, number: int, derivation: str) -> Aw
         "reassuring_of_values": calm / len(values) if len(values) else math.nan,
         "median": float(np.median(values)) if len(values) else math.nan,
     }
-    seen = any(track.runs[index.id].seen for track in person.tracks)
+    everywhere = [track.runs[index.id] for track in person.tracks]
+    seen = any(run.seen or run.doubts_seen for run in everywhere)
     return AwakeRow(person, number, derivation, len(runs), seconds, figures, seen)
 
 

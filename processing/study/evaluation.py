@@ -118,6 +118,7 @@ class Evaluation:
             simulated=sum(case.simulated for case in self.cases),
             training_unknown=any(run.training_unknown for run in runs),
             weights_simulated=any(run.weights_simulated for run in runs),
+            doubts_seen=sum(run.doubts_seen and not run.seen for run in runs),
         )
 
 
@@ -129,6 +130,7 @@ def cautions_on(
     simulated: int,
     training_unknown: bool,
     weights_simulated: bool,
+    doubts_seen: int = 0,
 ) -> list[str]:
     """Sentences on cases or people. `noun` is singular and plural; copies share a number."""
     total, cautions = f"{len(numbers)} {noun[1]}", []
@@ -136,6 +138,11 @@ def cautions_on(
         cautions.append(
             f"In the weights' training set: {seen} of {total}. "
             "These figures flatter; use --leave-one-out or --folds."
+        )
+    if doubts_seen:
+        cautions.append(
+            f"The doubts come from the shipped weights, which have seen {doubts_seen} of {total}. "
+            "The range, reassuring seconds and needless doubt flatter; fit with --awake."
         )
     if training_unknown:
         cautions.append("The weights list no training cases, so they may have seen these.")

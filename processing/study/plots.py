@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -110,7 +110,7 @@ def _steps(axes: Any, evaluation: Evaluation, *, waking: bool) -> None:
 
 
 def _dots(
-    axes: Any, columns: dict[str, tuple[Sequence[float], Estimate]], scale: float = 1
+    axes: Any, columns: Mapping[str, tuple[Sequence[float], Estimate]], scale: float = 1
 ) -> None:
     """For each column a dot for each case or person, and beside them the mean with its interval."""
     for k, (values, mean) in enumerate(columns.values()):

@@ -17,6 +17,7 @@ from depthscope.processing.indices import INDICES
 from depthscope.processing.models.weights import TrainingCase, Weights, shipped
 from depthscope.processing.recording import Numeric, Recording
 from depthscope.processing.study.cohort import Member, Skipped, Tell, in_order
+from depthscope.processing.study.fitting import fitting_of
 from depthscope.processing.study.steps import Step, step_responses
 
 
@@ -33,6 +34,8 @@ class Run:
     training_unknown: bool = False
     #: A sentence if the index leans on frequencies that the case lacks.
     caveat: str = ""
+    #: Its doubts come from the shipped weights, and those were fitted on that patient.
+    doubts_seen: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,12 @@ def _copied(case: Case, ids: Sequence[str]) -> dict[str, Floats]:
     return {name: case.column(name).copy() for name in names}
 
 
+def _doubts_seen(used: Weights | None, identity: TrainingCase) -> bool:
+    if used is None or not fitting_of(used.index_id).borrows(used.model):
+        return False
+    return shipped(used.index_id).has_seen(identity)
+
+
 def run_indices(
     recording: Recording, identity: TrainingCase, ids: Sequence[str], weights: Mapping[str, Weights]
 ) -> dict[str, Run]:
@@ -79,7 +88,8 @@ def run_indices(
             seen=used is not None and used.has_seen(identity),
             weights_simulated=used is not None and used.simulated,
             training_unknown=used is not None and not used.fitted_on,
-            caveat=bandwidth.caveat(INDICES[index_id], case),
+            caveat=bandwidth.notice(INDICES[index_id], case),
+            doubts_seen=_doubts_seen(used, identity),
         )
     return runs
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from depthscope.processing.indices.base import Fitting, Index, deferred, too_narrow
+from depthscope.processing.indices.base import Fitting, Index, deferred
 from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN
 
 if TYPE_CHECKING:
@@ -27,14 +27,7 @@ CAUSES = {
     "suppression": "Suppression",
 }
 _SHARES = tuple(f"depth_from_{cause}" for cause in CAUSES)
-# Where the input seems to end, in the seconds that are blank for that reason.
 _CUT_OFF_COLUMN = "depth_cut_off_hz"
-
-
-def _why_blank(case: Case, time_s: int) -> str:
-    cut_off_hz = case.column(_CUT_OFF_COLUMN)[time_s - 1 : time_s]
-    return too_narrow(cut_off_hz[0]) if (cut_off_hz > 0).any() else ""
-
 
 DEPTH = Index(
     id="depth",
@@ -52,13 +45,14 @@ DEPTH = Index(
     companions=("depth_low", "depth_high"),
     details=(*_SHARES, DOUBT_COLUMN, _CUT_OFF_COLUMN),
     least_hz=LEAST_HZ,
-    why_blank=_why_blank,
+    narrow_column=_CUT_OFF_COLUMN,
     sequential=True,
     fitting=Fitting(
         prepare=deferred(f"{__name__}.examples", "prepare"),
         train=deferred(f"{__name__}.training", "train"),
         check=deferred(f"{__name__}.model", "DepthModel"),
         prepare_awake=deferred(f"{__name__}.guard_training", "prepare_awake"),
+        borrows=lambda model: "guards" not in model,
     ),
 )
 

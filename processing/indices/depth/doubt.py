@@ -23,6 +23,7 @@ class Doubt(IntEnum):
     WAKING_RHYTHM = 1
     NARROW_BAND = 2
     SUPPRESSION_UNDER_MUSCLE = 3
+    FAINT_EEG = 4
 
     @property
     def could_be_awake(self) -> bool:
@@ -41,12 +42,13 @@ class Doubt(IntEnum):
 
 
 #: With these `depth` is under 80, and `depth_high` is at least 80.
-COULD_BE_AWAKE = (Doubt.WAKING_RHYTHM, Doubt.NARROW_BAND)
+COULD_BE_AWAKE = (Doubt.WAKING_RHYTHM, Doubt.NARROW_BAND, Doubt.FAINT_EEG)
 _REASONS = {
     Doubt.NONE: "",
     Doubt.WAKING_RHYTHM: "The EEG is like that of quiet waking",
     Doubt.NARROW_BAND: "Filters hide the fast waves of waking",
     Doubt.SUPPRESSION_UNDER_MUSCLE: "Muscle lifts the number over a flat EEG",
+    Doubt.FAINT_EEG: "Faint waking is as flat as this, and no burst was seen",
 }
 
 

@@ -20,7 +20,7 @@ _SURELY_ASLEEP_RATIO = 20.0
 _QUIET_SLACK = 0.5
 _FILTERED_ON, _FILTERED_SLACK = 0.5, 0.35
 # Above the first, a quiet amplifier's own EEG falls away as if it were filtered.
-_NARROW_HZ, _FULL_HZ, _SLACK_HZ = 33.0, 42.5, 2.0
+_NARROW_HZ, _FULL_HZ, _SLACK_HZ = 33.0, 43.2, 2.0
 _STATED_NARROW_HZ = 40.0
 _RECENT_S = 10
 _COVERED_HOLD_S = 8
@@ -74,7 +74,7 @@ class Doubting:
         self._recent, self._asleep = np.zeros(2), np.zeros(2)
         self._quiet, self._filtered = Latch(_QUIET_SLACK), Latch(_FILTERED_SLACK)
         self._narrow, self._too_narrow = Latch(_SLACK_HZ), Latch(_SLACK_HZ)
-        self._covered_s = -_COVERED_HOLD_S
+        self._covered_s, self._seen_asleep = -_COVERED_HOLD_S, False
 
     def __call__(
         self, times_s: Ints, restart: Bools, x: Floats, depth: Floats, ratio: Floats
@@ -90,18 +90,32 @@ class Doubting:
         full = (asleep_hz >= _FULL_HZ) & ~narrow
         too_narrow = self._too_narrow(LEAST_HZ - recent_hz, restart) & unsuppressed
 
-        quiet = self._quiet(self._guards.quiet_waking(x), restart)
+        quiet_score = self._guards.quiet_waking(x)
+        quiet = self._quiet(quiet_score, restart)
         filtered = self._filtered(self._guards.filtered_waking(x) - _FILTERED_ON, restart) & ~full
         waking = quiet | filtered | (narrow & (not self._trusts_filtered))
         waking &= unsuppressed & (depth < _AWAKE)
+        faint = ~unsuppressed & ~self._was_asleep(quiet_score, depth)
         covered = self._covered(times_s) & (depth > _DEEP)
         doubts = np.select(
-            [covered, waking & narrow, waking],
-            [Doubt.SUPPRESSION_UNDER_MUSCLE, Doubt.NARROW_BAND, Doubt.WAKING_RHYTHM],
+            [covered, faint, waking & narrow, waking],
+            [
+                Doubt.SUPPRESSION_UNDER_MUSCLE,
+                Doubt.FAINT_EEG,
+                Doubt.NARROW_BAND,
+                Doubt.WAKING_RHYTHM,
+            ],
             Doubt.NONE,
         )
         too_narrow_hz = np.where(too_narrow, np.minimum(recent_hz, LEAST_HZ - 1), np.nan)
-        return Verdicts(doubts, waking, too_narrow_hz)
+        return Verdicts(doubts, waking | faint, too_narrow_hz)
+
+    def _was_asleep(self, quiet_score: Floats, depth: Floats) -> Bools:
+        """Whether anaesthesia or a burst has been seen. Till then a flat EEG may be faint waking."""
+        asleep = (quiet_score < -_QUIET_SLACK) & (depth < _ANAESTHETISED)
+        seen = np.logical_or.accumulate(asleep) | self._seen_asleep
+        self._seen_asleep = bool(seen[-1])
+        return seen
 
     def _covered(self, times_s: Ints) -> Bools:
         """`under_muscle`, held through a burst so that the words do not flicker."""

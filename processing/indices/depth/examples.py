@@ -81,7 +81,8 @@ def prepare(case: Case) -> Examples:
     plain = seconds.features(np.arange(len(seconds)), settled)
     coming = score[times_s + _TYPICAL_LEAD_S]
 
-    rows, positions = [plain[::_EVERY_S]], [settled[::_EVERY_S]]
+    rows = [plain[::_EVERY_S]]
+    positions: list[Ints] = [settled[::_EVERY_S]]
     for sequence, taken in _joints(coming, random):
         rows.append(seconds.features(sequence, taken))
         positions.append(sequence[taken])

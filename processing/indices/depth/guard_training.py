@@ -51,7 +51,7 @@ def guard_examples(
     positions = positions[:: len(positions) // _MOST_PLAIN_ROWS + 1]
     rows, cut_offs_hz, marks = [], [], []
     for number in range(excerpts):
-        stop = random.integers(min(WINDOW_S, len(seconds)), len(seconds) + 1)
+        stop = int(random.integers(min(WINDOW_S, len(seconds)), len(seconds) + 1))
         sequence = np.arange(max(stop - WINDOW_S, 0), stop)
         taken = np.sort(random.integers(first, len(sequence), _ROWS_PER_EXCERPT))
         front_end = FrontEnd.random(random, _CORNERS_HZ[number % len(_CORNERS_HZ)], flat=False)

@@ -36,10 +36,16 @@ class Guards:
         self._weights = numbers(model, "waking_weights", WAKING_INPUTS)
         self._threshold = float(numbers(model, "waking_threshold"))
         self._deepest_dip_db = float(numbers(model, "deepest_dip_db"))
-        #: The frequency at which the input has lost 6 dB, from the features.
-        self.cut_off_hz = Network(model["cut_off"], len(CAUSE_WITH_DIPS))
+        self._cut_off = Network(model["cut_off"], len(CAUSE_WITH_DIPS))
         #: Near 1 for a patient who is awake, perhaps behind a low-pass, and 0 for one who is not.
         self.filtered_waking = Network(model["filtered_waking"], len(CAUSE_WITH_DIPS))
+
+    def cut_off_hz(self, x: Floats) -> Floats:
+        """The frequency at which the input has lost 6 dB, up to about 44 Hz."""
+        middle = half_minute_bands(x)[1]
+        # The network has never seen a spectrum that rises, as that of muscle over a flat EEG does.
+        rises = middle[:, -2] > middle[:, -3]
+        return np.where(rises, BAND_HZ[-1], self._cut_off(x))
 
     def quiet_waking(self, x: Floats) -> Floats:
         """Above zero where the EEG is more like quiet waking than anaesthesia is, in log odds."""
