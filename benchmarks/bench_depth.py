@@ -31,7 +31,7 @@ SETTLING_S = 40
 #: Order, corner in Hz, and whether the filter runs both ways.
 LOW_PASSES = ((1, 30, False), (2, 30, False), (2, 35, True), (4, 30, True), (8, 30, False))
 #: Steps of the threshold for doubt, in log odds.
-THRESHOLDS = (1.5, 1.0, 0.5, 0.0, -0.5, -1.0)
+THRESHOLDS = (3.0, 2.0, 1.0, 0.0, -1.0)
 
 
 def unchanged(recording: Recording) -> Recording:
@@ -118,7 +118,9 @@ def waking_rows(folds: Sequence[Fold]) -> Iterator[Row]:
             "at half the gain": partial(scaled, 0.5),
             "at twice the gain": partial(scaled, 2),
             "coarse, at 125 Hz": partial(coarse, 125),
-            "behind 30 Hz": partial(low_passed, 4, 30, False),
+            "behind 30 Hz, order 4": partial(low_passed, 4, 30, False),
+            "behind 30 Hz, order 2 both ways": partial(low_passed, 2, 30, True),
+            "behind 20 Hz, order 2": partial(low_passed, 2, 20, False),
         }
         for amplifier, change in amplifiers.items():
             yield Row(f"{name}, {amplifier}: reassuring", awake(folds, derivation, change)[0], "%")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +13,17 @@ from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.indices import suppression
 from depthscope.processing.indices.depth import LEAST_HZ
 from depthscope.processing.indices.depth.doubt import Doubt
-from depthscope.processing.indices.depth.guards import Guards
+from depthscope.processing.indices.depth.guards import Guards, fall_db
 
 _AWAKE, _ANAESTHETISED, _DEEP = 80.0, 58.0, 40.0
 # Nobody who is awake has this much suppression, and the guards know nothing of it.
 _SURELY_ASLEEP_RATIO = 20.0
 _QUIET_SLACK = 0.5
-_FILTERED_ON, _FILTERED_SLACK = 0.5, 0.35
+_FILTERED_ON, _FILTERED_SLACK, _FILTERED_HOLD_S = 0.55, 0.5, 40.0
 # Above the first, a quiet amplifier's own EEG falls away as if it were filtered.
 _NARROW_HZ, _FULL_HZ, _SLACK_HZ = 33.0, 43.2, 2.0
 _STATED_NARROW_HZ = 40.0
+_EDGE_DB, _SURE_EDGE_HZ = 14.0, 18.0
 _RECENT_S = 10
 _COVERED_HOLD_S = 8
 # Muscle hides a gentle filter, so only anaesthesia can show that there is none.
@@ -29,17 +31,32 @@ _PROOF_S, _PROOF_KEPT_S = 30, 600
 
 
 class Latch:
-    """On from a score above zero until one under `-slack`. NaN leaves it as it is."""
+    """On from a score above zero until one under `-slack`, or `most_s` after the last above zero.
 
-    def __init__(self, slack: float) -> None:
-        self._slack, self._on = slack, False
+    NaN leaves it as it is.
+    """
+
+    def __init__(self, slack: float, most_s: float = math.inf) -> None:
+        self._slack, self._most_s = slack, most_s
+        self._left_s = np.zeros(1)
 
     def __call__(self, score: Floats, restart: Bools) -> Bools:
-        decisive = (score > 0) | (score < -self._slack) | restart
-        latest = np.maximum.accumulate(np.where(decisive, np.arange(len(score)), -1))
-        states = np.where(latest < 0, self._on, score[latest] > 0)
-        self._on = bool(states[-1])
+        states: Bools = _latched(score, restart, self._left_s, self._slack, self._most_s)
         return states
+
+
+@kernel
+def _latched(score: Floats, restart: Bools, left_s: Floats, slack: float, most_s: float) -> Bools:
+    states = np.empty(len(score), np.bool_)
+    for row in range(len(score)):
+        if score[row] > 0:
+            left_s[0] = most_s
+        elif restart[row] or score[row] < -slack:
+            left_s[0] = 0
+        elif score[row] <= 0:
+            left_s[0] -= 1
+        states[row] = left_s[0] > 0
+    return states
 
 
 @kernel
@@ -54,6 +71,12 @@ def _running_mean(values: Floats, restart: Bools, state: Floats, least: int, mos
             state[0] += (values[row] - state[0]) / state[1]
         means[row] = state[0] if state[1] >= least else np.nan
     return means
+
+
+def _lost_to_filter(found_hz: Floats, stated_hz: float) -> Floats:
+    """The score of quiet waking that a low-pass takes away with the β waves."""
+    found = np.interp(np.nan_to_num(found_hz, nan=np.inf), (22, 27, 36), (8, 3.5, 0))
+    return np.maximum(found, np.interp(stated_hz, (24, 30, 42), (4, 2, 0)))
 
 
 class Verdicts(NamedTuple):
@@ -72,7 +95,7 @@ class Doubting:
     def __init__(self, case: Case, guards: Guards, *, trusts_filtered: bool) -> None:
         self._case, self._guards, self._trusts_filtered = case, guards, trusts_filtered
         self._recent, self._asleep = np.zeros(2), np.zeros(2)
-        self._quiet, self._filtered = Latch(_QUIET_SLACK), Latch(_FILTERED_SLACK)
+        self._quiet, self._filtered = Latch(_QUIET_SLACK), Latch(_FILTERED_SLACK, _FILTERED_HOLD_S)
         self._narrow, self._too_narrow = Latch(_SLACK_HZ), Latch(_SLACK_HZ)
         self._covered_s, self._seen_asleep = -_COVERED_HOLD_S, False
 
@@ -86,14 +109,22 @@ class Doubting:
         ends_hz[~(depth < _ANAESTHETISED)] = np.nan
         asleep_hz = _running_mean(ends_hz, restart, self._asleep, _PROOF_S, _PROOF_KEPT_S)
         narrow = self._narrow(_NARROW_HZ - recent_hz, restart)
-        narrow |= self._case.stated_hz < _STATED_NARROW_HZ
+        narrow |= (stated_hz := self._case.stated_hz) < _STATED_NARROW_HZ
         full = (asleep_hz >= _FULL_HZ) & ~narrow
-        too_narrow = self._too_narrow(LEAST_HZ - recent_hz, restart) & unsuppressed
+        # A spectrum that merely dwindles gets a value in doubt. It takes an edge to get none.
+        edge = np.maximum(fall_db(x) - _EDGE_DB, _SURE_EDGE_HZ - recent_hz)
+        too_narrow = (
+            self._too_narrow(np.minimum(LEAST_HZ - recent_hz, edge), restart) & unsuppressed
+        )
 
         quiet_score = self._guards.quiet_waking(x)
-        quiet = self._quiet(quiet_score, restart)
-        filtered = self._filtered(self._guards.filtered_waking(x) - _FILTERED_ON, restart) & ~full
-        waking = quiet | filtered | (narrow & (not self._trusts_filtered))
+        quiet = self._quiet(quiet_score + _lost_to_filter(recent_hz, stated_hz), restart)
+        # With no past to go by, the doubt stands until the EEG speaks clearly against it.
+        filtered_score = self._guards.filtered_waking(x) - _FILTERED_ON + _FILTERED_SLACK * restart
+        filtered = self._filtered(filtered_score, restart) & ~full
+        waking = (
+            quiet | filtered | (narrow & ((recent_hz < LEAST_HZ) | (not self._trusts_filtered)))
+        )
         waking &= unsuppressed & (depth < _AWAKE)
         faint = ~unsuppressed & ~self._was_asleep(quiet_score, depth)
         covered = self._covered(times_s) & (depth > _DEEP)
@@ -111,7 +142,7 @@ class Doubting:
         return Verdicts(doubts, waking | faint, too_narrow_hz)
 
     def _was_asleep(self, quiet_score: Floats, depth: Floats) -> Bools:
-        """Whether anaesthesia or a burst has been seen. Till then a flat EEG may be faint waking."""
+        """Whether anaesthesia or a burst was seen. Till then a flat EEG may be faint waking."""
         asleep = (quiet_score < -_QUIET_SLACK) & (depth < _ANAESTHETISED)
         seen = np.logical_or.accumulate(asleep) | self._seen_asleep
         self._seen_asleep = bool(seen[-1])

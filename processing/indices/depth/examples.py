@@ -20,7 +20,8 @@ from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontE
 from depthscope.processing.indices.depth.guard_training import GuardExamples, guard_examples
 
 # After the case as it is, a pass through it for each: the range of the low-pass filters' corners.
-_PASSES = (None,) * 4 + ((26.0, 44.0), (24.0, 36.0)) * 2 + ((15.0, 28.0),)
+# More gentle filters would make light anaesthesia on a quiet amplifier read too high.
+_PASSES = (None,) * 6 + ((26.0, 44.0), (24.0, 36.0), (24.0, 36.0), (15.0, 28.0))
 # Real amplifiers are flat in their band, and tilts blur the fine shades of anaesthesia.
 _FLAT_SHARE = 0.65
 _EVERY_S, _VARIED_EVERY_S = 3, 12

@@ -19,7 +19,7 @@ from depthscope.processing.models.network import fit_network
 from depthscope.processing.models.weights import Model
 
 #: The share of the training patients' anaesthesia that is doubted. It sets the threshold.
-DOUBTED_SHARE = 0.025
+DOUBTED_SHARE = 0.02
 _EXCERPTS, _ROWS_PER_EXCERPT = 240, 6
 _MOST_PLAIN_ROWS = 600
 _CORNERS_HZ = (None, None, (28.0, 50.0), (8.0, 32.0))

@@ -25,6 +25,12 @@ def waking_inputs(x: Floats) -> Floats:
     )
 
 
+def fall_db(x: Floats) -> Floats:
+    """How far the spectrum of the last 30 s falls from 18-23 Hz to 30-37 Hz."""
+    middle = half_minute_bands(x)[1]
+    return middle[:, -4] - middle[:, -2]
+
+
 def dip_db(x: Floats) -> Floats:
     return x[:, -1] / DIP_SCALE
 
@@ -44,7 +50,7 @@ class Guards:
         """The frequency at which the input has lost 6 dB, up to about 44 Hz."""
         middle = half_minute_bands(x)[1]
         # The network has never seen a spectrum that rises, as that of muscle over a flat EEG does.
-        rises = middle[:, -2] > middle[:, -3]
+        rises = middle[:, -2] > middle[:, -3] + 2
         return np.where(rises, BAND_HZ[-1], self._cut_off(x))
 
     def quiet_waking(self, x: Floats) -> Floats:
