@@ -23,6 +23,6 @@ def run(data: Path) -> Iterator[Row]:
             partial(signal.spectrogram, recording.eeg, second, nperseg=2 * second, noverlap=second),
         )
         yield Row(
-            f"`analyze` of {recording.name} over one spectrogram", ours / spectrogram, at_most=40
+            f"`analyze` of {recording.name} over one spectrogram", ours / spectrogram, at_most=25
         )
     yield Row("`analyze` of an hour of that case", ours * 3600 / recording.duration_s, "s")

@@ -28,5 +28,24 @@ def asleep(seconds, rate_hz=125.0, seed=0):
     return shaped_noise(density, seconds, rate_hz, seed)
 
 
+def anaesthetised(seconds, rate_hz=125.0, seed=0):
+    """As `asleep`, with the theta and the noise floor of a real monitor: it leaves no doubt."""
+
+    def density(hz):
+        rhythms = 50 / (1 + (hz / 4) ** 2) + 9 / (1 + ((hz - 10) / 3) ** 2)
+        return rhythms / (1 + (hz / 16) ** 4) + 0.04
+
+    return shaped_noise(density, seconds, rate_hz, seed)
+
+
+def quietly_awake(seconds, rate_hz=125.0, seed=0):
+    """Shut eyes and no muscle: a narrow alpha peak on a gently falling background."""
+
+    def density(hz):
+        return 25 / (1 + hz) ** 1.4 / (1 + (hz / 30) ** 4) + 9 / (1 + ((hz - 10.2) / 0.8) ** 4)
+
+    return shaped_noise(density, seconds, rate_hz, seed)
+
+
 def recording(eeg, rate_hz=125.0, **fields):
     return Recording(eeg=eeg, rate_hz=rate_hz, **fields)

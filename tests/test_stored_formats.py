@@ -12,6 +12,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from signals import anaesthetised
 
 from depthscope.app import settings
 from depthscope.processing import InputError, analyze, dscope_file, notes, read
@@ -225,3 +226,20 @@ def test_newer_settings_are_refused_by_name_and_kept(tmp_path, padding):
     stored.save()
     assert ("next.json cannot" if padding else "next.json has format version 99") in stored.notice
     assert (stored.get("theme", "dark"), stored.path.read_text()) == ("dark", text)
+
+
+#: One tree: 70, and 30 less if 37-44 Hz lies over 10 dB under the level of the last 90 s.
+DEPTH_WEIGHTS_1 = """{
+"format": "depthscope-weights", "version": 1, "index": "depth", "source": "", "simulated": false,
+"fitted_on": [],
+"model": {"lead_s":25,"time_constant_s":8.0,"range_knots":[30,90],"range_below":[5,5],
+          "range_above":[6,6],
+          "trees":{"feature":[[84,0,0,0,0,0,0]],"threshold":[[-10,1e9,1e9,1e9,1e9,1e9,1e9]],
+                   "value":[[55,40,70,40,40,70,70,40,40,40,40,70,70,70,70]]}}
+}"""
+
+
+def test_depth_weights_of_version_1_mean_the_same(tmp_path):
+    path = write(tmp_path / "w.json", DEPTH_WEIGHTS_1)
+    columns = analyze(Recording(anaesthetised(60), 125.0), weights=path)
+    assert [columns[name][-1] for name in ("depth_low", "depth", "depth_high")] == [35, 40, 46]

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from signals import anaesthetised, tone
 
 from depthscope.app.settings import PATH_VARIABLE
 from depthscope.app.worker import wait_for_workers
@@ -73,10 +74,8 @@ def settle(qtbot):
 
 @pytest.fixture
 def recording():
-    """90 s like light anaesthesia: falling noise and alpha waves, with a BIS of 47."""
-    rate_hz, random = 125, np.random.default_rng(0)
-    times_s = np.arange(90 * rate_hz) / rate_hz
-    noise = np.convolve(random.normal(size=len(times_s)), np.exp(-np.arange(40) / 6), "same")
+    """90 s of anaesthesia with strong alpha waves, with a BIS of 47."""
     bis = Numeric(np.arange(0.0, 90, 5), np.full(18, 47.0))
-    eeg = 6 * noise + 15 * np.sin(2 * np.pi * 10 * times_s)
-    return Recording(eeg, rate_hz, "made up", numerics={"bis": bis})
+    return Recording(
+        anaesthetised(90) + tone(10, 90, amplitude=10), 125, "made up", numerics={"bis": bis}
+    )
