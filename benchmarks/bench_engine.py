@@ -22,7 +22,7 @@ def run(data: Path) -> Iterator[Row]:
             partial(analyze, recording),
             partial(signal.spectrogram, recording.eeg, second, nperseg=2 * second, noverlap=second),
         )
-        yield Row(
-            f"`analyze` of {recording.name} over one spectrogram", ours / spectrogram, at_most=25
-        )
+        measure = f"`analyze` of {recording.name} over one spectrogram"
+        # At 128 Hz the spectrogram's transform is quicker, and our input must be resampled.
+        yield Row(measure, ours / spectrogram, at_most=25 if second == 125 else 40)
     yield Row("`analyze` of an hour of that case", ours * 3600 / recording.duration_s, "s")
