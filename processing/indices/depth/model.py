@@ -13,15 +13,22 @@ from depthscope.processing.models.network import Network
 from depthscope.processing.models.trees import Trees
 from depthscope.processing.models.weights import Model, numbers
 
-# The smoother's gain grows with the square of its distance from the model, over this many points.
+# That of weights which do not state theirs.
 _LET_GO_POINTS = 35.0
 _MOST_GAIN = 0.5
 
 
 @kernel
-def smooth(parts: Floats, restart: Bools, state: Floats, time_constant_s: float) -> Floats:
+def smooth(
+    parts: Floats,
+    restart: Bools,
+    state: Floats,
+    time_constant_s: float,
+    let_go_points: float = _LET_GO_POINTS,
+) -> Floats:
     """Smooth the sum of each row, and its parts alike: steady in noise, quick on a real change.
 
+    The gain grows with the square of the distance from the model, over `let_go_points`.
     `state` is the last smoothed row, and is updated. A row of NaN leaves it as it is.
     """
     smoothed = np.empty_like(parts)
@@ -29,7 +36,7 @@ def smooth(parts: Floats, restart: Bools, state: Floats, time_constant_s: float)
         distance = 0.0
         for k in range(len(state)):
             distance += parts[row, k] - state[k]
-        gain = min(1 / time_constant_s + (distance / _LET_GO_POINTS) ** 2, _MOST_GAIN)
+        gain = min(1 / time_constant_s + (distance / let_go_points) ** 2, _MOST_GAIN)
         fresh = restart[row] or np.isnan(state[0])
         for k in range(len(state)):
             if fresh:
@@ -57,8 +64,11 @@ class DepthModel:
         self.base = sum(part.base for part in self._parts)
         self.guards = Guards(model["guards"]) if "guards" in model else None
         self.time_constant_s = float(numbers(model, "time_constant_s"))
-        if self.time_constant_s < 1:
-            raise ValueError("'time_constant_s' is under 1")
+        self.let_go_points = float(
+            numbers({"let_go_points": _LET_GO_POINTS, **model}, "let_go_points")
+        )
+        if min(self.time_constant_s, self.let_go_points) < 1:
+            raise ValueError("'time_constant_s' or 'let_go_points' is under 1")
         self._knots = numbers(model, "range_knots", -1)
         self._below = np.abs(numbers(model, "range_below", len(self._knots)))
         self._above = np.abs(numbers(model, "range_above", len(self._knots)))

@@ -42,7 +42,7 @@ class Tracker:
         credits = model.credits(x)
         # Without a new second there is no new evidence, and all stands still.
         credits[stale] = x[stale] = np.nan
-        credits = smooth(credits, restart, self._state, model.time_constant_s)
+        credits = smooth(credits, restart, self._state, model.time_constant_s, model.let_go_points)
         spectral = np.clip(model.base + credits.sum(axis=1), 0, 100)
 
         ratio = np.nan_to_num(suppression.ratio(self._inputs.case, times_s))

@@ -33,6 +33,7 @@ _MOST_STEPS = 7000
 _NETWORK: dict[str, Any] = {"units": 40, "decay": 1.5e-3, "x_scale": 4.0, "y_scale": 15.0}
 # Longer smoothing would always agree better with BIS, at the cost of hiding slow arousals.
 _TIME_CONSTANTS_S = (4.0, 8.0, 14.0)
+_LET_GO_POINTS = 23.0
 _RANGE_KNOTS = np.arange(30.0, 100.0, 10.0)
 _LEAST_SCORED_S = 120
 _BOOSTING = {
@@ -97,7 +98,8 @@ def _predict(booster: Any, network: Model, x: Floats) -> Floats:
 
 def _smoothed(raw: Floats, time_constant_s: float) -> Floats:
     restart = np.zeros(len(raw), bool)
-    return smooth(raw[:, None].copy(), restart, np.full(1, np.nan), time_constant_s)[:, 0]
+    state = np.full(1, np.nan)
+    return smooth(raw[:, None].copy(), restart, state, time_constant_s, _LET_GO_POINTS)[:, 0]
 
 
 def _margins(predicted: list[Floats], truth: list[Floats]) -> Floats:
@@ -156,6 +158,7 @@ def _regression(cases: Sequence[Examples]) -> Model:
     return {
         "lead_s": lead_s,
         "time_constant_s": time_constant_s,
+        "let_go_points": _LET_GO_POINTS,
         "range_knots": _RANGE_KNOTS.tolist(),
         "range_below": np.maximum(-margins[:, 0], 1).round(2).tolist(),
         "range_above": np.maximum(margins[:, 1], 1).round(2).tolist(),
