@@ -10,9 +10,16 @@ import numpy as np
 from harness import Row, best_times
 from held_out import DERIVATIONS, Fold, analysed, held_out
 
-from depthscope.processing.alarms import AWARENESS, PRIORITIES, Alarms, Change, Limits, Priority
 from depthscope.processing.arrays import runs
 from depthscope.processing.case import Case
+from depthscope.processing.record.alarms import (
+    AWARENESS,
+    PRIORITIES,
+    Alarms,
+    Change,
+    Limits,
+    Priority,
+)
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.steps import ASLEEP_S
 

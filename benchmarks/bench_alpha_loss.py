@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 from harness import Row
 
-from depthscope.processing.alpha_loss import BASELINE_S, AlphaWatch, Loss
 from depthscope.processing.arrays import Bools, runs
 from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.formats import read
+from depthscope.processing.record.alpha_loss import BASELINE_S, AlphaWatch, Loss
 from depthscope.processing.recording import Recording
 
 #: When lasting muscle activity begins, model-labelled from the spectral array.

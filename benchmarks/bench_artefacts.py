@@ -12,10 +12,10 @@ import numpy as np
 from harness import Row
 
 from depthscope.processing.arrays import Ints
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.formats import read
+from depthscope.processing.quality.artefacts import Artefact
 
 #: The first thresholds were set on these two operations.
 LEFT_OUT = ("case07", "case09")

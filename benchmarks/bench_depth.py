@@ -19,7 +19,7 @@ from scipy import signal
 from depthscope.processing import Recording, read
 from depthscope.processing.arrays import Bools
 from depthscope.processing.case import Case
-from depthscope.processing.models.weights import Weights, shipped
+from depthscope.processing.indices.models.weights import Weights, shipped
 from depthscope.processing.study.agreement import compare
 from depthscope.processing.study.reassurance import reassuring
 from depthscope.processing.study.steps import ASLEEP_S

@@ -22,7 +22,7 @@ from depthscope.processing.dsp.entropy import sample_entropy
 from depthscope.processing.dsp.filters import WINDOW_S, emd_fft_filter
 from depthscope.processing.dsp.spectra import alpha_beta_ratio
 from depthscope.processing.dsp.surface import make_scene
-from depthscope.processing.picture import make_picture
+from depthscope.processing.engine.picture import make_picture
 
 RATE_HZ = 125.0
 CASES = 4

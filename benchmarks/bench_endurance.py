@@ -23,13 +23,14 @@ from bench_window import PaintTimes, open_window, spin
 from harness import Row
 from PySide6.QtCore import QTimer
 
-from depthscope.app.display import start_application
-from depthscope.app.main_window import MainWindow
-from depthscope.processing import live, read
+from depthscope.app.window.display import start_application
+from depthscope.app.window.main_window import MainWindow
+from depthscope.processing import read
 from depthscope.processing.arrays import Floats, padded_slice
 from depthscope.processing.case import Case
 from depthscope.processing.devices.emulation import Emulation, Faults
 from depthscope.processing.devices.playback import Playback
+from depthscope.processing.live import live_case as live
 from depthscope.processing.recording import Numeric, Recording
 from depthscope.widgets.traces import TraceCanvas
 
@@ -213,7 +214,7 @@ def frame_cost(feed: Feed, hour: int) -> Floats:
 def resident_and_signal_mb(feed: Feed) -> Floats:
     """The process's resident memory, and the case's raw samples of one channel at 8 bytes each."""
     gc.collect()
-    return np.array([psutil.Process().memory_info().rss, 8 * len(feed.case.store)]) / 1e6
+    return np.array([psutil.Process().memory_info().rss, 8 * len(feed.case.raw_samples)]) / 1e6
 
 
 def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Iterator[Row]:
@@ -238,7 +239,7 @@ def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Ite
     yield Row(
         f"Time to play {hours} h, with {hours} pulled cables", time.monotonic() - began_s, "s"
     )
-    for name, kept in (("case", case.samples), ("recording", saved.eeg)):
+    for name, kept in (("case", case.raw_samples[:]), ("recording", saved.eeg)):
         wrong = wrong_samples(kept, source, unplugs)
         yield Row(f"Lost or wrong outside the gaps, in the {name}", wrong, "samples", at_most=0)
     yield Row("Growth of resident memory after the first hour", grown_mb, "MB")

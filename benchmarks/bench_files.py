@@ -12,7 +12,7 @@ import numpy as np
 from harness import Row, best_times
 
 from depthscope.processing import read
-from depthscope.processing.formats import edf_writer
+from depthscope.processing.formats.edf import writer as edf_writer
 from depthscope.processing.formats.export import Content, Track
 from depthscope.processing.recording import Recording
 

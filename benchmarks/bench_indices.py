@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from depthscope.processing import read
 from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.indices import INDICES
 from depthscope.processing.recording import Recording
 

@@ -16,11 +16,11 @@ import numpy as np
 from bench_window import PaintTimes, open_window, spin
 from harness import Row
 
-from depthscope.app.display import start_application
+from depthscope.app.window.display import start_application
 from depthscope.processing import read
 from depthscope.processing.arrays import Floats
 from depthscope.processing.devices.emulation import Emulation
-from depthscope.processing.live import Connection
+from depthscope.processing.live.live_case import Connection
 from depthscope.processing.recording import Recording
 from depthscope.widgets.traces import TraceCanvas
 

@@ -11,7 +11,7 @@ from harness import Row, best_times
 
 from depthscope.processing.case import Case
 from depthscope.processing.dsp.lempel_ziv import lempel_ziv
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.formats import read
 from depthscope.processing.indices import li
 

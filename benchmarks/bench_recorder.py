@@ -21,7 +21,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
-from depthscope.processing.recorder import Recorder
+from depthscope.processing.recorder.writer import Recorder
 from depthscope.processing.recording import Block
 
 if TYPE_CHECKING:

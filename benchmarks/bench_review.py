@@ -14,9 +14,9 @@ import numpy as np
 from bench_window import open_window, spin
 from harness import Row, best_times
 
-from depthscope.app.display import start_application
-from depthscope.app.loader import Request
-from depthscope.app.main_window import MainWindow
+from depthscope.app.window.display import start_application
+from depthscope.app.window.main_window import MainWindow
+from depthscope.app.workers.loader import Request
 from depthscope.processing import analyze, read
 from depthscope.processing.recording import Numeric, Recording
 

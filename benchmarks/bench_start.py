@@ -53,7 +53,7 @@ def watch_traces():
     draw = TraceCanvas._draw_raw
     def draw_and_tell(canvas, painter, case, *others):
         draw(canvas, painter, case, *others)
-        if len(case.store) > 1 and canvas._model.now_s > 0:
+        if len(case.raw_samples) > 1 and canvas._model.now_s > 0:
             painted()
     TraceCanvas._draw_raw = draw_and_tell
 display.start_application = watched

@@ -19,12 +19,12 @@ from scipy import signal
 
 from depthscope.processing import Recording, read
 from depthscope.processing.arrays import Bools, Floats
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import Case
-from depthscope.processing.devices.patient import SimulatedPatient
-from depthscope.processing.devices.simulator import BURST_SUPPRESSION
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.indices import suppression
+from depthscope.processing.quality.artefacts import Artefact
+from depthscope.processing.simulation.patient import SimulatedPatient
+from depthscope.processing.simulation.simulator import BURST_SUPPRESSION
 
 Spans = list[tuple[float, float]]
 

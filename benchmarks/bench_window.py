@@ -14,12 +14,12 @@ from harness import Row, best_times
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
-from depthscope.app import tuning
-from depthscope.app.bedside import Bedside
-from depthscope.app.display import start_application
-from depthscope.app.main_window import MainWindow
-from depthscope.app.settings import Settings
-from depthscope.app.worker import wait_for_workers
+from depthscope.app.bedside.screen import Bedside
+from depthscope.app.window import tuning
+from depthscope.app.window.display import start_application
+from depthscope.app.window.main_window import MainWindow
+from depthscope.app.window.settings import Settings
+from depthscope.app.workers.worker import wait_for_workers
 from depthscope.processing import read
 from depthscope.processing.recording import Recording
 
@@ -67,7 +67,7 @@ def frame_ratio(window: MainWindow, screen: Bedside) -> float:
     model, canvas, case = window.model, screen.traces.canvas, window.model.case
     assert case
     assert model.snapshot.picture
-    raw, filtered = case.samples, model.snapshot.picture.filtered
+    raw, filtered = case.raw_samples[:], model.snapshot.picture.filtered
     points = int(canvas.area().width() / canvas.pixels_per_s * case.rate_hz)
     bare = pg.PlotWidget()
     bare.resize(canvas.size())

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
-from depthscope.processing.models.weights import Weights
+from depthscope.processing.engine.engine import Engine
+from depthscope.processing.indices.models.weights import Weights
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.awake_cohort import find_people, read_derivations
 from depthscope.processing.study.cohort import find, patients

@@ -3,17 +3,21 @@
 They load on first use, so that the window and `--help` do not wait for the numerical libraries.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from depthscope.processing.old_names import Finder
 
 if TYPE_CHECKING:
     from depthscope.processing.dsp.emd import emd
     from depthscope.processing.dsp.entropy import sample_entropy
     from depthscope.processing.dsp.filters import emd_fft_filter
     from depthscope.processing.dsp.hilbert import hilbert_huang
-    from depthscope.processing.engine import analyze
+    from depthscope.processing.engine.engine import analyze
     from depthscope.processing.errors import InputError
     from depthscope.processing.formats import read
+    from depthscope.processing.record.case_record import open_case
     from depthscope.processing.recording import Recording
 
 __all__ = [
@@ -23,6 +27,7 @@ __all__ = [
     "emd",
     "emd_fft_filter",
     "hilbert_huang",
+    "open_case",
     "read",
     "sample_entropy",
 ]
@@ -30,13 +35,16 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "Recording": "recording",
-    "analyze": "engine",
+    "analyze": "engine.engine",
     "emd": "dsp.emd",
     "emd_fft_filter": "dsp.filters",
     "hilbert_huang": "dsp.hilbert",
+    "open_case": "record.case_record",
     "read": "formats",
     "sample_entropy": "dsp.entropy",
 }
+
+sys.meta_path.insert(0, Finder())
 
 
 def __getattr__(name: str) -> Any:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -11,11 +10,12 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
 from depthscope.processing.errors import InputError
-
-_ALARM = re.compile(r"Alarm (?:\(.*?\)|ended): ")
+from depthscope.processing.events import Event, Stages
 
 MIN_RATE_HZ = 64.0
 MAX_RATE_HZ = 20_000.0
+#: How many leads are analysed at once.
+MAX_LEADS = 4
 
 
 def check_rate(rate_hz: float) -> None:
@@ -28,17 +28,12 @@ def check_rate(rate_hz: float) -> None:
 
 
 @dataclass(frozen=True)
-class Event:
-    """Something that happened, in seconds from the start of the case."""
+class Patient:
+    """`label` is whatever tells who it is, and leaves only when the user asks for that."""
 
-    time_s: float
-    text: str
-    duration_s: float = 0.0
-
-    @property
-    def is_alarm(self) -> bool:
-        """Whether it is a line of a live case's alarm log. The words tell, also after an export."""
-        return bool(_ALARM.match(self.text))
+    label: str = ""
+    age_years: float | None = None
+    technique: str = ""
 
 
 @dataclass(frozen=True)
@@ -51,6 +46,8 @@ class Numeric:
     times_s: Floats
     values: Floats
     hold_s: float = 10.0
+    #: Such as "mmHg"; empty for a pure number, or where the unit is not known.
+    unit: str = ""
 
     def at(self, times_s: Floats) -> Floats:
         """The value that stood at each of the times, or NaN."""
@@ -75,6 +72,19 @@ class Block:
     events: tuple[Event, ...] = ()
     #: From a device: all its channels in µV, with shape (samples, channels).
     channels: Floats | None = None
+    #: The same samples of the further leads, by name.
+    other_leads: dict[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Lead:
+    """A further channel to analyse. It has the rate and the length of `Recording.eeg`."""
+
+    name: str
+    eeg: Floats
+    scale_problem: str | None = None
+    low_pass_hz: float | None = None
+    high_pass_hz: float | None = None
 
 
 @dataclass
@@ -101,6 +111,12 @@ class Recording:
     scale_problem: str | None = None
     low_pass_hz: float | None = None
     high_pass_hz: float | None = None
+    other_leads: tuple[Lead, ...] = ()
+    #: As the file holds them; the user's notes may have others.
+    stages: Stages | None = None
+    patient: Patient = field(default_factory=Patient)
+    #: Those of `events` that came from a table beside the file, and so are new to saved notes.
+    imported_events: tuple[Event, ...] = ()
 
     @property
     def duration_s(self) -> float:
@@ -133,8 +149,9 @@ class Recording:
         for name, numeric in self.numerics.items():
             part = slice(*np.searchsorted(numeric.times_s, [after_s, until_s], side="right"))
             if part.start < part.stop:
-                numerics[name] = Numeric(
-                    numeric.times_s[part], numeric.values[part], numeric.hold_s
+                numerics[name] = replace(
+                    numeric, times_s=numeric.times_s[part], values=numeric.values[part]
                 )
         events = tuple(event for event in self.events if after_s < event.time_s <= until_s)
-        return Block(start, self.eeg[start:stop], numerics, events)
+        others = {lead.name: lead.eeg[start:stop] for lead in self.other_leads}
+        return Block(start, self.eeg[start:stop], numerics, events, other_leads=others)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from depthscope.processing.artefacts import Findings
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN, Doubt
+from depthscope.processing.quality.artefacts import Findings
 from depthscope.processing.recording import Block
 
 WAKING, NARROW, MUSCLE = Doubt.WAKING_RHYTHM, Doubt.NARROW_BAND, Doubt.SUPPRESSION_UNDER_MUSCLE
@@ -13,7 +13,7 @@ WAKING, NARROW, MUSCLE = Doubt.WAKING_RHYTHM, Doubt.NARROW_BAND, Doubt.SUPPRESSI
 
 def extend(case, depth, seconds, doubt=Doubt.NONE, ratio=0.0):
     eeg = np.random.default_rng(0).normal(0, 20, (seconds, ANALYSIS_HZ))
-    case.add(Block(len(case.store), eeg.ravel()))
+    case.add(Block(len(case.raw_samples), eeg.ravel()))
     case.add_seconds(eeg, Findings(*np.zeros((3, seconds), int)), None)
     columns = dict.fromkeys(DEPTH.columns, 0.0) | {
         "quality": 100,

@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QHelpEvent
 from PySide6.QtWidgets import QToolTip
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import Case
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.widgets import marks, theme
 from depthscope.widgets.binning import Binned, means
 from depthscope.widgets.controls import clock, plain_tip

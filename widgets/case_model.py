@@ -10,20 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from depthscope.processing import bandwidth
-from depthscope.processing.alpha_loss import AlphaWatch
-from depthscope.processing.case import Case
+from depthscope.processing.case import Case, bandwidth
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.depth.doubt import Doubt, doubt_at
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
+from depthscope.processing.record.alpha_loss import AlphaWatch
 from depthscope.processing.recording import Event
 from depthscope.widgets import marks
 
 if TYPE_CHECKING:
     from depthscope.processing.dsp.surface import Scene
-    from depthscope.processing.picture import Picture
+    from depthscope.processing.engine.picture import Picture
 
 #: How far a number may trail the signal, at real speed, before it is withdrawn.
 MAX_LAG_S = 3.0

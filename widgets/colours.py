@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from depthscope.processing.doubted import DoubtKind
 from depthscope.processing.indices.depth.doubt import Doubt
+from depthscope.processing.record.doubted import DoubtKind
 
 #: The role in a theme of each doubt's colour.
 DOUBT_ROLES = {DoubtKind.COULD_BE_AWAKE: "waking", DoubtKind.SUPPRESSION_UNDER_MUSCLE: "masked"}

@@ -30,8 +30,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.processing import bandwidth
-from depthscope.processing.case import Case
+from depthscope.processing.case import Case, bandwidth
 from depthscope.processing.indices import INDICES
 from depthscope.widgets import theme
 from depthscope.widgets.controls import Choice, Label

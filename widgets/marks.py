@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Ints, runs
-from depthscope.processing.artefacts import Artefact
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.widgets import theme
 
 

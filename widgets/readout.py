@@ -7,10 +7,10 @@ import math
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from depthscope.processing import states
 from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.signal_quality import DOUBTFUL, POOR, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
+from depthscope.processing.record import states
 from depthscope.widgets.case_model import CaseModel, Reading
 from depthscope.widgets.colours import doubt_role
 from depthscope.widgets.controls import FittedText, button, index_tip, plain_tip

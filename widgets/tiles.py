@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
-from depthscope.processing import bandwidth
+from depthscope.processing.case import bandwidth
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.signal_quality import HIGH_MUSCLE_UV, MODERATE_MUSCLE_UV, MUSCLE
 from depthscope.widgets.case_model import CaseModel, Reading

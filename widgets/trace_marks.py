@@ -11,9 +11,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from depthscope.processing.arrays import runs
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import Case
 from depthscope.processing.indices.suppression import stretches
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.widgets import marks, theme
 
 Kind = Literal["spoilt", "noted", "suppression", "burst"]

@@ -135,7 +135,7 @@ class TraceCanvas(QWidget):
     def _draw_raw(self, painter: QPainter, case: Case, lane: QRectF, start_s: float) -> None:
         group = max(int(case.rate_hz / self.pixels_per_s), 1)
         first_s = math.floor(start_s * case.rate_hz / group) * group / case.rate_hz
-        eeg = case.raw(first_s, self._model.now_s)
+        eeg = case.raw_between(first_s, self._model.now_s)
         offset, rate_hz = baseline(eeg), case.rate_hz
         if math.isnan(offset):
             _say(painter, lane, "No signal")

@@ -13,14 +13,13 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFontInfo, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from depthscope.processing import bandwidth
 from depthscope.processing.arrays import Floats, runs
-from depthscope.processing.case import Case
-from depthscope.processing.doubted import DoubtKind, in_doubt
+from depthscope.processing.case import Case, bandwidth
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.depth import DEPTH
+from depthscope.processing.record.doubted import DoubtKind, in_doubt
+from depthscope.processing.record.states import TARGET_RANGE
 from depthscope.processing.recording import Event
-from depthscope.processing.states import TARGET_RANGE
 from depthscope.widgets import theme
 from depthscope.widgets.binning import Binned, extremes
 from depthscope.widgets.case_model import CaseModel

@@ -8,8 +8,8 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from depthscope.processing.doubted import explained
 from depthscope.processing.indices import depth
+from depthscope.processing.record.doubted import explained
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import ElidedLabel, plain_tip

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from depthscope.app.commands import common
 from depthscope.processing.errors import InputError, OptionNeededError
-from depthscope.processing.output import replacing
+from depthscope.processing.files.output import replacing
 
 if TYPE_CHECKING:
     from depthscope.processing.batch.task import Work
@@ -71,7 +71,7 @@ def _opens(path: Path, options: dict[str, Any]) -> bool:
 
 def _only_member(arguments: argparse.Namespace) -> Member:
     from depthscope.processing.formats import find_recordings
-    from depthscope.processing.formats.bis_files import ENDINGS
+    from depthscope.processing.formats.bis.files import ENDINGS
     from depthscope.processing.study import cohort
 
     places, options = arguments.places, common.read_options(arguments)

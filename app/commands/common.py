@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from depthscope.processing.errors import InputError
-from depthscope.processing.output import refuse_overwriting
+from depthscope.processing.files.output import refuse_overwriting
 
 if TYPE_CHECKING:
     from depthscope.processing.batch.runner import Batch
-    from depthscope.processing.models.weights import Weights
+    from depthscope.processing.indices.models.weights import Weights
     from depthscope.processing.recording import Recording
     from depthscope.processing.study.cohort import Member, Skipped
 
@@ -121,7 +121,7 @@ def add_weights_option(parser: argparse.ArgumentParser) -> None:
 
 def load_weights(paths: Iterable[Path], ids: Iterable[str]) -> dict[str, Weights]:
     """The user's weights by index, with a notice for any that are simulated, or not for `ids`."""
-    from depthscope.processing.models.weights import load
+    from depthscope.processing.indices.models.weights import load
 
     chosen: dict[str, Weights] = {}
     for path in dict.fromkeys(paths):
@@ -163,7 +163,7 @@ def batch(arguments: argparse.Namespace, name: str, folder: Path | None) -> Batc
     from depthscope.processing.batch.fingerprint import digest
     from depthscope.processing.batch.runner import Batch
     from depthscope.processing.batch.store import Store
-    from depthscope.processing.folders import data_folder
+    from depthscope.processing.files.folders import data_folder
 
     places = [*arguments.places, *getattr(arguments, "awake", ())]
     cohort = digest([place.absolute() for place in places])[:16]

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from depthscope.app.commands import common
-from depthscope.processing.output import refuse_overwriting
+from depthscope.processing.files.output import refuse_overwriting
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,10 +26,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from depthscope.processing.files.safe_text import printable
     from depthscope.processing.formats import read
     from depthscope.processing.formats.export import WRITERS, export
-    from depthscope.processing.notes import load_notes
-    from depthscope.processing.safe_text import printable
+    from depthscope.processing.record.notes import load_notes
 
     if arguments.out.suffix.lower() not in WRITERS:
         raise argparse.ArgumentError(None, f"OUT must end in one of {', '.join(WRITERS)}")

@@ -64,9 +64,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _simulated(seed: int) -> Recording:
     """The simulator's case. It has no BIS, so the demo's number is our own depth index."""
-    from depthscope.processing.devices.simulator import simulate_case
-    from depthscope.processing.engine import analyze
+    from depthscope.processing.engine.engine import analyze
     from depthscope.processing.recording import Numeric
+    from depthscope.processing.simulation.simulator import simulate_case
 
     recording = simulate_case(seed)
     columns = analyze(recording)
@@ -75,7 +75,7 @@ def _simulated(seed: int) -> Recording:
 
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.devices.emulation import Emulation, Faults
-    from depthscope.processing.devices.simulator import simulate_case
+    from depthscope.processing.simulation.simulator import simulate_case
     from depthscope.processing.study import cohort
 
     device = DEVICES[arguments.device]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from depthscope.app.commands import common
 from depthscope.processing.errors import InputError
-from depthscope.processing.output import refuse_overwriting
+from depthscope.processing.files.output import refuse_overwriting
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.indices import INDICES
-    from depthscope.processing.models.weights import refuse_replacing_newer
+    from depthscope.processing.indices.models.weights import refuse_replacing_newer
     from depthscope.processing.study import awake_cohort, fitting
 
     target, index_id = arguments.output, arguments.index

@@ -83,8 +83,8 @@ def _lines(recording: Recording) -> Iterator[str]:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from depthscope.processing.files.safe_text import printable
     from depthscope.processing.formats import read
-    from depthscope.processing.safe_text import printable
 
     recording = read(arguments.file, **common.read_options(arguments))
     if arguments.json:

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.indices import DEFAULT_IDS
-    from depthscope.processing.live import Connection, LiveCase
+    from depthscope.processing.live.live_case import Connection, LiveCase
 
     if arguments.indices and not arguments.headless:
         raise argparse.ArgumentError(None, "--indices needs --headless; the window has a menu")
@@ -51,11 +51,11 @@ def run(arguments: argparse.Namespace) -> int:
         "duration_s": arguments.duration,
     }
     if not arguments.headless:
-        from depthscope.app.launch import launch
+        from depthscope.app.window.launch import launch
 
         return launch(None, {}, connection=connection, weights=arguments.weights, **case)
 
-    from depthscope.app.live.headless import monitor
+    from depthscope.app.commands.headless import monitor
 
     for target in filter(None, (arguments.record, arguments.save_raw)):
         common.refuse_unwritable(target)

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from depthscope.app.commands import common
-from depthscope.processing.output import refuse_overwriting
+from depthscope.processing.files.output import refuse_overwriting
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +26,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.app.report.document import write_report
     from depthscope.processing.case import Case
-    from depthscope.processing.engine import Engine
+    from depthscope.processing.engine.engine import Engine
     from depthscope.processing.indices import DEFAULT_IDS
-    from depthscope.processing.notes import load_notes, with_proposals
+    from depthscope.processing.record.notes import load_notes, with_proposals
     from depthscope.processing.study import cohort
 
     members = cohort.with_references([arguments.file], common.read_options(arguments))

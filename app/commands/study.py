@@ -34,7 +34,7 @@ def _written_by(name: str, folder: Path) -> list[Path]:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from depthscope.processing.safe_text import printable
+    from depthscope.processing.files.safe_text import printable
     from depthscope.processing.study import cohort
     from depthscope.processing.study.experiments.common import count_patients, simulated_mark
     from depthscope.processing.study.experiments.running import load, measure_all

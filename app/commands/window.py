@@ -42,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from depthscope.app.launch import launch
+    from depthscope.app.window.launch import launch
 
     return launch(
         arguments.file,

@@ -9,7 +9,7 @@ import numpy as np
 
 from depthscope.app.report.page import ACCENT, LEFT, MUTED, RIGHT, TEXT, WARNING, Page, number
 from depthscope.processing.case import Case
-from depthscope.processing.models.weights import TrainingCase, Weights
+from depthscope.processing.indices.models.weights import TrainingCase, Weights
 from depthscope.processing.recording import Recording
 from depthscope.processing.study import agreement
 

@@ -21,13 +21,14 @@ from depthscope.app.report.page import BOTTOM, LEFT, LINE, MUTED, RIGHT, Page, c
 from depthscope.app.report.surfaces import draw_surfaces
 from depthscope.app.report.timeline import DOUBT_STYLES, Timeline
 from depthscope.processing.case import Case
-from depthscope.processing.doubted import DoubtKind
-from depthscope.processing.models.weights import GivenWeights, by_index, shipped
-from depthscope.processing.notes import Notes
-from depthscope.processing.output import refuse_overwriting, replacing
+from depthscope.processing.events import Stages
+from depthscope.processing.files.output import refuse_overwriting, replacing
+from depthscope.processing.indices.models.weights import GivenWeights, by_index, shipped
+from depthscope.processing.record.doubted import DoubtKind
+from depthscope.processing.record.notes import Notes
+from depthscope.processing.record.states import TARGET_RANGE
+from depthscope.processing.record.summary import Summary, summarise, with_alpha_losses
 from depthscope.processing.recording import Event, Recording
-from depthscope.processing.states import TARGET_RANGE
-from depthscope.processing.summary import Summary, summarise, with_alpha_losses
 from depthscope.widgets.wording import DISCLAIMER, without_flag_advice
 
 _MOST_EPISODES, _MOST_NOTICES, _MOST_EVENTS = 10, 8, 120
@@ -148,8 +149,9 @@ def _overview(
         timeline.spectral_array(26)
         timeline.quality(11)
     timeline.finish()
-    origin = "As marked in the notes" if notes.edited else "Proposed from the signal"
-    page.heading("Stages", origin if spans else "None marked or found")
+    page.heading(
+        "Stages", _origin(notes.stages) if notes.stages and spans else "None marked or found"
+    )
     spans = spans or {"whole case": (0.0, case.duration_s)}
     _stage_table(page, case, spans)
     if with_eeg:
@@ -157,6 +159,14 @@ def _overview(
             "3D Hilbert-Huang view", "A clean window of each stage, after the EMD+FFT filter"
         )
         draw_surfaces(page, case, spans)
+
+
+def _origin(stages: Stages) -> str:
+    if not stages.proposed:
+        return "As marked in the notes"
+    if not stages.is_marked:
+        return "Proposed from the signal"
+    return f"The start of {stages.proposed[0]} is proposed from the signal; the rest is as marked"
 
 
 def _episodes(page: Page, case: Case, notes: Notes, summary: Summary) -> None:

@@ -11,11 +11,11 @@ from matplotlib.colors import LightSource, to_rgba_array
 
 from depthscope.app.report.page import GRID, LEFT, MUTED, RIGHT, Page, clock, number, wrap
 from depthscope.processing.case import ANALYSIS_HZ, Case
-from depthscope.processing.doubted import quoted_depth
 from depthscope.processing.dsp.bands import BAND_NAMES, BANDS, band_index
 from depthscope.processing.dsp.surface import Scene, frequency_position, make_scene
-from depthscope.processing.picture import make_picture
-from depthscope.processing.stage_windows import LEAST_WINDOW_S, clean_window
+from depthscope.processing.engine.picture import make_picture
+from depthscope.processing.record.doubted import quoted_depth
+from depthscope.processing.record.stage_windows import LEAST_WINDOW_S, clean_window
 from depthscope.widgets.colours import LIGHT
 from depthscope.widgets.hilbert.camera import BOX, Camera, Projection
 

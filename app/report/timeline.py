@@ -23,11 +23,11 @@ from depthscope.app.report.page import (
     clock,
 )
 from depthscope.processing.arrays import Floats, padded_slice
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import SPECTRUM_HZ, Case
-from depthscope.processing.doubted import DoubtKind, in_doubt
+from depthscope.processing.quality.artefacts import Artefact
+from depthscope.processing.record.doubted import DoubtKind, in_doubt
+from depthscope.processing.record.states import TARGET_RANGE
 from depthscope.processing.recording import Event
-from depthscope.processing.states import TARGET_RANGE
 from depthscope.widgets.colours import LIGHT
 
 _X, _WIDTH = LEFT + 11, RIGHT - LEFT - 24

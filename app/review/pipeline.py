@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 
-from depthscope.app.analysis import Analysis
-from depthscope.app.pipeline import PICTURE_EVERY_S, RESULTS_EVERY_S, BasePipeline
-from depthscope.app.worker import Worker
+from depthscope.app.workers.analysis import Analysis
+from depthscope.app.workers.pipeline import PICTURE_EVERY_S, RESULTS_EVERY_S, BasePipeline
+from depthscope.app.workers.worker import Worker
 from depthscope.processing.case import Case
 from depthscope.processing.indices import DEFAULT_IDS
-from depthscope.processing.models.weights import Weights
+from depthscope.processing.indices.models.weights import Weights
 from depthscope.widgets.case_model import CaseModel, Snapshot, Status
 from depthscope.widgets.review.model import NO_EEG, ReviewModel
 

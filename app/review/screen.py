@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from depthscope.app.bedside import MAIN_INDEX
-from depthscope.app.jobs import Job
+from depthscope.app.bedside.screen import MAIN_INDEX
 from depthscope.app.review.pipeline import ReviewPipeline
 from depthscope.app.review.training_check import training_caveats, unchecked
-from depthscope.app.screen import GAP, Screen
+from depthscope.app.window.screen import GAP, Screen
+from depthscope.app.workers.jobs import Job
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
-from depthscope.processing.models.weights import Weights
-from depthscope.processing.notes import Notes, load_notes, save_notes, with_proposals
+from depthscope.processing.indices.models.weights import Weights
+from depthscope.processing.record.notes import Notes, load_notes, save_notes, with_proposals
 from depthscope.processing.recording import Recording
 from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.controls import plain_tip

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from depthscope.app.analysis import heavy_imports
+from depthscope.app.workers.analysis import heavy_imports
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import INDICES
-from depthscope.processing.models.weights import TrainingCase, Weights, by_index, shipped
+from depthscope.processing.indices.models.weights import TrainingCase, Weights, by_index, shipped
 from depthscope.processing.recording import Recording
 
 SEEN = "Fitted on this patient, so the figures flatter it."

@@ -11,14 +11,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
-from depthscope.app.player import Player
+from depthscope.app.bedside.player import Player
 from depthscope.app.teaching.jobs import Latest
 from depthscope.app.teaching.page import WINDOW_S, Material
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import Case
-from depthscope.processing.models.weights import Weights
+from depthscope.processing.indices.models.weights import Weights
+from depthscope.processing.quality.artefacts import Artefact
+from depthscope.processing.record.stages import Stages, propose_stages
 from depthscope.processing.recording import Recording
-from depthscope.processing.stages import Stages, propose_stages
 from depthscope.widgets.controls import ElidedLabel, FlatComboBox, Label, button, clock
 
 SIMULATED, OPEN = "simulated", "open"
@@ -51,9 +51,9 @@ def _analyse(
     cancel: threading.Event,
     progress: Callable[[float], None],
 ) -> Analysed:
-    from depthscope.processing.devices.simulator import simulate_case
-    from depthscope.processing.engine import Engine
-    from depthscope.processing.notes import load_notes
+    from depthscope.processing.engine.engine import Engine
+    from depthscope.processing.record.notes import load_notes
+    from depthscope.processing.simulation.simulator import simulate_case
 
     recording = recording or simulate_case()
     case = Case.of(recording)

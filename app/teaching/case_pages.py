@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from depthscope.app.bedside import MAIN_INDEX
+from depthscope.app.bedside.screen import MAIN_INDEX
 from depthscope.app.teaching.moment_page import (
     ACROSS,
     DOWN,

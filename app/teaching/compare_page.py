@@ -11,8 +11,8 @@ from depthscope.app.teaching.page import Material
 from depthscope.app.teaching.sheet_page import Draw, SheetPage, check_choice, with_defaults
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
-from depthscope.processing.stage_windows import clean_window
-from depthscope.processing.stages import NAMES, Stages
+from depthscope.processing.record.stage_windows import clean_window
+from depthscope.processing.record.stages import NAMES, Stages
 from depthscope.processing.teaching.charts import Sheet
 from depthscope.processing.teaching.comparisons import compare_filters, compare_stages
 from depthscope.processing.teaching.excerpt import Excerpt

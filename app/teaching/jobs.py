@@ -8,9 +8,9 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from depthscope.app.analysis import heavy_imports
-from depthscope.app.jobs import start_once
-from depthscope.app.worker import describe
+from depthscope.app.workers.analysis import heavy_imports
+from depthscope.app.workers.jobs import start_once
+from depthscope.app.workers.worker import describe
 
 Work = Callable[[threading.Event, Callable[[float], None]], Any]
 
@@ -26,7 +26,7 @@ class _Run:
 
     def _do(self) -> object:
         with heavy_imports:
-            import depthscope.processing.picture  # noqa: F401
+            import depthscope.processing.engine.picture  # noqa: F401
         return None if self.cancel.is_set() else self._work(self.cancel, self._report)
 
     def _report(self, share: float) -> None:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from depthscope.processing.errors import InputError
-from depthscope.processing.folders import data_folder
-from depthscope.processing.stages import NAMES as STAGES
+from depthscope.processing.files.folders import data_folder
+from depthscope.processing.record.stages import NAMES as STAGES
 
 FORMAT = 1
 PAGES = ("eeg", "method", "compare", "patient", "why", "quiz")

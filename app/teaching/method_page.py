@@ -8,9 +8,9 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox
 
-from depthscope.app.analysis import heavy_imports
 from depthscope.app.teaching.page import Material
 from depthscope.app.teaching.sheet_page import Draw, SheetPage, check_choice, with_defaults
+from depthscope.app.workers.analysis import heavy_imports
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.dsp.ensembles import METHODS, TRIALS
 from depthscope.processing.dsp.filters import BAND_HZ, MODES

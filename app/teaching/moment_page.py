@@ -10,8 +10,8 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from depthscope.app.review.pipeline import ReviewPipeline
-from depthscope.app.screen import GAP, WHOLE
 from depthscope.app.teaching.page import Material, Page
+from depthscope.app.window.screen import GAP, WHOLE
 from depthscope.processing.errors import InputError
 from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.panel import Panel

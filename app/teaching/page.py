@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from depthscope.processing.case import Case
+from depthscope.processing.record.stages import Stages
 from depthscope.processing.recording import Recording
-from depthscope.processing.stages import Stages
 
 WINDOW_S = 40
 

@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from depthscope.processing.devices.anaesthetic import AGES_YEARS, DOSES
-from depthscope.processing.devices.disturbances import DISTURBANCES
-from depthscope.processing.devices.drugs import DRUGS
+from depthscope.processing.simulation.anaesthetic import AGES_YEARS, DOSES
+from depthscope.processing.simulation.disturbances import DISTURBANCES
+from depthscope.processing.simulation.drugs import DRUGS
 from depthscope.widgets.controls import Label, plain_tip
 
 SPEEDS = (1, 2, 5, 10, 30)

@@ -9,15 +9,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from depthscope.app.pipeline import Pipeline
-from depthscope.app.screen import GAP
 from depthscope.app.teaching.moment_page import ACROSS, DOWN, set_traces, split
 from depthscope.app.teaching.page import Material, Page
 from depthscope.app.teaching.patient_controls import DOSE_STEPS, SPEEDS, PatientControls
 from depthscope.app.teaching.patient_source import HISTORY_S, PatientSource
-from depthscope.processing.devices.anaesthetic import Anaesthetic, check_range
-from depthscope.processing.devices.drugs import REFERENCE_AGE_YEARS
+from depthscope.app.window.screen import GAP
+from depthscope.app.workers.pipeline import Pipeline
 from depthscope.processing.errors import InputError
+from depthscope.processing.simulation.anaesthetic import Anaesthetic, check_range
+from depthscope.processing.simulation.drugs import REFERENCE_AGE_YEARS
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import Label

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from depthscope.processing.devices.anaesthetic import Anaesthetic
 from depthscope.processing.recording import Block, Event
+from depthscope.processing.simulation.anaesthetic import Anaesthetic
 
 HISTORY_S = 300
 #: A patient who starts with artefacts, or with a stimulus, has had them for this long.

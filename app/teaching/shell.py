@@ -10,19 +10,19 @@ from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QKeyEvent, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
-from depthscope.app.analysis import heavy_imports
-from depthscope.app.screen import Screen
 from depthscope.app.teaching.case_bar import OPEN, SIMULATED, CaseBar
 from depthscope.app.teaching.lesson_card import LessonCard
 from depthscope.app.teaching.lessons import Lesson, load_lessons, user_folder
 from depthscope.app.teaching.page import Material, Page
 from depthscope.app.teaching.presentation import Presentation
+from depthscope.app.window.screen import Screen
+from depthscope.app.workers.analysis import heavy_imports
 from depthscope.processing.errors import InputError
 from depthscope.widgets.controls import button, clock
 from depthscope.widgets.panel import Panel
 
 if TYPE_CHECKING:
-    from depthscope.app.main_window import MainWindow
+    from depthscope.app.window.main_window import MainWindow
 
 #: The tab, module and class of each page. A page is imported when it is first shown.
 PAGES = {

@@ -12,8 +12,8 @@ from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
 
-from depthscope.processing.folders import data_folder
-from depthscope.processing.formats import bis_files
+from depthscope.processing.files.folders import data_folder
+from depthscope.processing.formats.bis import files as bis_files
 
 _PACKAGES = ("depthscope", "numpy", "scipy", "numba", "lightgbm", "scikit-learn", "PyWavelets")
 # Notes, and the parts of a `.dscope` file that SQLite has not merged yet.
@@ -50,7 +50,7 @@ def _files(path: Path) -> Iterator[Path]:
         yield path
     yield from (path.parent / (path.name + ending) for ending in _BESIDE)
     if (data_folder() / "notes").is_dir():
-        from depthscope.processing import notes
+        from depthscope.processing.record import notes
 
         yield notes.place_in_data_folder(path)
 

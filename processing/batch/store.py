@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from depthscope.processing.errors import InputError
-from depthscope.processing.output import replacing
+from depthscope.processing.files.output import replacing
 
 _HEADING = b"depthscope-result 1\n"
 _SUFFIX = ".result"

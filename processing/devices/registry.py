@@ -15,18 +15,36 @@ class Device:
     name: str
     baud: int
     has_eeg: bool = True
+    #: Within this package, where that is not its id.
+    module_name: str = ""
 
     @property
     def module(self) -> ModuleType:
-        return import_module(f"{__package__}.{self.id.replace('-', '_')}")
+        return import_module(f"{__package__}.{self.module_name or self.id}")
 
 
 DEVICES = {
     device.id: device
     for device in (
-        Device("intellivue", "Philips IntelliVue with a BIS module", 115_200),
-        Device("bis", "BIS VISTA or A-2000, binary", 57_600),
-        Device("bis-ascii", "BIS VISTA or A-2000, ASCII (numbers only)", 9_600, has_eeg=False),
+        Device(
+            "intellivue",
+            "Philips IntelliVue with a BIS module",
+            115_200,
+            module_name="intellivue.client",
+        ),
+        Device(
+            "bis",
+            "BIS VISTA or A-2000, binary",
+            57_600,
+            module_name="bis.binary",
+        ),
+        Device(
+            "bis-ascii",
+            "BIS VISTA or A-2000, ASCII (numbers only)",
+            9_600,
+            has_eeg=False,
+            module_name="bis.ascii",
+        ),
         Device("cyton", "OpenBCI Cyton", 115_200),
         Device("lines", "Text lines, one sample each", 115_200),
     )

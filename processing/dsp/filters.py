@@ -18,22 +18,22 @@ from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.denoisers import DENOISERS, denoise
 from depthscope.processing.dsp.emd import emd
 from depthscope.processing.dsp.memd import memd_filter
-from depthscope.processing.dsp.samples import as_channel, check_count, check_rate, held, stretches
+from depthscope.processing.dsp.samples import EDGE_S as EDGE_S
+from depthscope.processing.dsp.samples import (
+    as_channel,
+    check_count,
+    check_rate,
+    held,
+    stretches,
+    trim_edges,
+)
 from depthscope.processing.errors import InputError
 
 WINDOW_S = 40.0
-EDGE_S = 5.0
 BAND_HZ = (0.5, 32.0)
 MODES = 7
 
 _BUTTERWORTH_ORDER = 4
-
-
-def trim_edges(x: Floats, rate_hz: float) -> Floats:
-    """A view of `x` without the first and last 5 s of its last axis."""
-    check_rate(rate_hz)
-    edge = round(EDGE_S * rate_hz)
-    return x[..., edge : max(edge, x.shape[-1] - edge)]
 
 
 def filter_modes(

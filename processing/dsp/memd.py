@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.dsp.samples import as_channel, check_count, check_rate, held, stretches
+from depthscope.processing.dsp.samples import (
+    as_channel,
+    check_count,
+    check_rate,
+    held,
+    stretches,
+    trim_edges,
+)
 from depthscope.processing.errors import InputError
 
 DIRECTIONS = 16
@@ -89,8 +96,6 @@ def middle_modes(x: ArrayLike) -> Floats:
 
 def memd_filter(x: ArrayLike, rate_hz: float, *, trim: bool = True, **_unused: object) -> Floats:
     """`middle_modes` as one of `FILTERS`. The other filters' settings have no effect."""
-    from depthscope.processing.dsp.filters import trim_edges
-
     check_rate(rate_hz)
     filtered = middle_modes(x)
     return trim_edges(filtered, rate_hz) if trim else filtered

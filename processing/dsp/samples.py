@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from depthscope.processing.arrays import Bools, Floats, runs
 from depthscope.processing.errors import InputError
 
+EDGE_S = 5.0
 _HELD_SAMPLES = 64
 _HELD_SPACINGS = 8
 
@@ -38,6 +39,13 @@ def check_rate(rate_hz: float) -> None:
 def check_count(name: str, value: object, least: int) -> None:
     if not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value}.")
+
+
+def trim_edges(x: Floats, rate_hz: float) -> Floats:
+    """A view of `x` without the first and last 5 s of its last axis."""
+    check_rate(rate_hz)
+    edge = round(EDGE_S * rate_hz)
+    return x[..., edge : max(edge, x.shape[-1] - edge)]
 
 
 def stretches(x: Floats) -> list[slice]:

@@ -16,10 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from depthscope.processing import dscope_file, dscope_rows
 from depthscope.processing.arrays import Floats
-from depthscope.processing.dscope_file import Row
 from depthscope.processing.errors import InputError
+from depthscope.processing.events import Alarm, Event, Priority
 from depthscope.processing.formats import registry
 from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import (
@@ -30,7 +29,9 @@ from depthscope.processing.formats.source import (
     Source,
     check_size,
 )
-from depthscope.processing.recording import Event, Numeric
+from depthscope.processing.recorder import dscope_file, dscope_rows
+from depthscope.processing.recorder.dscope_file import Row
+from depthscope.processing.recording import Numeric
 
 DAMAGED = "The file is cut off or damaged; what cannot be read is left out, or is a gap."
 _BATCH = 256
@@ -139,8 +140,10 @@ def _events(database: sqlite3.Connection, notices: list[str]) -> list[Event]:
         for time_s, text, duration_s in _timed(database, "events", notices)
     ]
     for alarm in _alarms(database, notices):
-        what = f"Alarm ({alarm.priority})" if alarm.active else "Alarm ended"
-        events.append(Event(alarm.time_s, f"{what}: {alarm.text or alarm.id}"))
+        priority = Priority.__members__.get(alarm.priority.upper(), Priority.LOW)
+        events.append(
+            Event.of_alarm(alarm.time_s, Alarm(alarm.id, priority, alarm.active, alarm.text))
+        )
     if len(events) > MAX_EVENTS:
         notices.append(f"Kept {MAX_EVENTS:,} of the {len(events):,} events and alarms.")
     return events[:MAX_EVENTS]

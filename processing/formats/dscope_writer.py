@@ -7,9 +7,9 @@ from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
-from depthscope.processing import dscope_file, dscope_rows
 from depthscope.processing.formats.export import Content
-from depthscope.processing.recorder_disk import reason
+from depthscope.processing.recorder import dscope_file, dscope_rows
+from depthscope.processing.recorder.disk import reason
 
 
 def write(content: Content, path: Path, suffix: str) -> list[str]:

@@ -13,19 +13,20 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from depthscope.processing import dscope_file
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import amplitude, edf_header, registry
+from depthscope.processing.files.output import refuse_overwriting, replacing
+from depthscope.processing.formats import amplitude, registry
+from depthscope.processing.formats.edf import header as edf_header
 from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import Channel, Request
-from depthscope.processing.output import refuse_overwriting, replacing
+from depthscope.processing.recorder import dscope_file
 from depthscope.processing.recording import Event, Recording
 
 WRITERS = {
-    ".edf": "edf_writer",
-    ".bdf": "edf_writer",
-    ".csv": "csv_writer",
+    ".edf": "edf.writer",
+    ".bdf": "edf.writer",
+    ".csv": "table.csv_writer",
     ".dscope": "dscope_writer",
 }
 

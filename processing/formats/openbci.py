@@ -14,7 +14,6 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import cells, table_rows
 from depthscope.processing.formats.search import natural_order
 from depthscope.processing.formats.source import (
     DAY_S,
@@ -25,8 +24,10 @@ from depthscope.processing.formats.source import (
     Source,
     check_size,
 )
-from depthscope.processing.formats.table_layout import Column, Layout, find_layout
-from depthscope.processing.formats.timing import Grid
+from depthscope.processing.formats.table import cells
+from depthscope.processing.formats.table import rows as table_rows
+from depthscope.processing.formats.table.layout import Column, Layout, find_layout
+from depthscope.processing.formats.table.timing import Grid
 from depthscope.processing.recording import MAX_RATE_HZ, Event
 
 _CYTON_RANGE_UV = 187_500.0

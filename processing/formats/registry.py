@@ -17,7 +17,9 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import bis_files, edf_header, text
+from depthscope.processing.formats import text
+from depthscope.processing.formats.bis import files as bis_files
+from depthscope.processing.formats.edf import header as edf_header
 from depthscope.processing.formats.inflate import GZIP, Inflater
 from depthscope.processing.formats.source import (
     Request,
@@ -28,18 +30,18 @@ from depthscope.processing.formats.source import (
 
 # Module, and a pattern for the start of the file (decoded, if it is text). The first match wins.
 FORMATS: tuple[tuple[str, bytes | str], ...] = (
-    ("edf", edf_header.SIGNATURE),
+    ("edf.reader", edf_header.SIGNATURE),
     ("dscope", rb"SQLite format 3\x00"),
-    ("matlab_hdf5", rb"MATLAB 7\.3|\x89HDF\r\n"),
-    ("matlab_v5", rb"MATLAB 5\.0|.{124}(\x00\x01IM|\x01\x00MI)"),
+    ("matlab.hdf5", rb"MATLAB 7\.3|\x89HDF\r\n"),
+    ("matlab.v5", rb"MATLAB 5\.0|.{124}(\x00\x01IM|\x01\x00MI)"),
     ("vital", rb"VITA[\x01-\x09]\0\0\0"),
     ("numpy_files", rb"\x93NUMPY|PK\x03\x04.{26}[^\x00]{1,200}?\.npy"),
-    ("csv_export", r"time_s,[^\n]*,event,duration_s[,\r\n]"),
-    ("bis_export", r"(?i).*?(DB13U01|AVGBIS|BISBIT\d)|\W*S_HDR\d"),
+    ("table.csv_export", r"time_s,[^\n]*,event,duration_s[,\r\n]"),
+    ("bis.export", r"(?i).*?(DB13U01|AVGBIS|BISBIT\d)|\W*S_HDR\d"),
     ("openbci", r"(?i).*?(%\W*OpenBCI|sample[ _]index\W+EXG[ _]channel)"),
-    ("packed_text", r"(?i).*?(\bch\d:\W+\d+:\d\d:\d\d|:\d\d\W+ch\d:)"),
-    ("row_text", r"(?i)[-+\d.e,; \tnaif]{1000}"),
-    ("table", r""),
+    ("table.packed_text", r"(?i).*?(\bch\d:\W+\d+:\d\d:\d\d|:\d\d\W+ch\d:)"),
+    ("table.row_text", r"(?i)[-+\d.e,; \tnaif]{1000}"),
+    ("table.reader", r""),
 )
 
 _FOREIGN = {
@@ -70,7 +72,7 @@ def open_text(request: Request) -> Source:
 
 def _identify(path: Path) -> str:
     if path.is_dir():
-        return "bis_export"
+        return "bis.export"
     if path.exists() and not path.is_file():
         raise InputError(f"{path.name} is a pipe or a device, not a saved file.")
     with path.open("rb") as file:
@@ -83,10 +85,10 @@ def _identify(path: Path) -> str:
     if head.startswith(b"PK\x03\x04"):
         return _of_zip(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
-        return "workbook"
+        return "table.workbook"
     start = text.decode_start(head)
     if _is_export_part(path, start):
-        return "bis_export"
+        return "bis.export"
     if not head:
         raise InputError(f"{path.name} is empty.")
     if kind := next((k for p, k in _FOREIGN.items() if re.match(p, head, re.DOTALL)), None):
@@ -103,7 +105,7 @@ def _of_text(start: str) -> str:
 def _of_zip(path: Path) -> str:
     with zipfile.ZipFile(path) as archive:
         names = set(archive.namelist())
-    return "workbook" if names & {"xl/workbook.xml", "content.xml"} else "bis_export"
+    return "table.workbook" if names & {"xl/workbook.xml", "content.xml"} else "bis.export"
 
 
 def _is_export_part(path: Path, start: str | None) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import bis_files
+from depthscope.processing.formats.bis import files as bis_files
 
 # Formats are told by content, so a folder's files are all tried but those that plainly are papers.
 _PAPERS = re.compile(

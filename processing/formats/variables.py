@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats import timing
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.headings import Heading
 from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import Channel, Request, Source, check_size, numeric
+from depthscope.processing.formats.table import timing
 from depthscope.processing.recording import Numeric
 
 _RATE = re.compile(

@@ -1,7 +1,9 @@
 """The registry of indices. A new index is one file in this folder and one line here."""
 
 from collections.abc import Iterable
+from typing import cast
 
+from depthscope.processing.case.terms import REGISTERED
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import (
     depth,
@@ -18,7 +20,8 @@ from depthscope.processing.indices import (
 )
 from depthscope.processing.indices.base import Index
 
-INDICES: dict[str, Index] = {
+INDICES = cast(dict[str, Index], REGISTERED)
+INDICES |= {
     index.id: index
     for index in (
         depth.DEPTH,

@@ -9,9 +9,9 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import BATCH_S, Inputs
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.base import Compute
-from depthscope.processing.inputs import BATCH_S, Inputs
 
 _LEAST_ROWS = 20
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from depthscope.processing.indices.base import Fitting, Index, deferred
-
-WINDOW_S = 60
+from depthscope.processing.indices.epochs import GU_WINDOW_S as WINDOW_S
 
 _code = partial(deferred, "depthscope.processing.indices.gu_features")
 _index = partial(

@@ -9,16 +9,21 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.bispectrum import segment_spectra, synch_fast_slow
 from depthscope.processing.dsp.cleaning import BAND_HZ, OUTPUT_HZ, clean_epoch
 from depthscope.processing.dsp.ordinal import permutation_entropy
 from depthscope.processing.dsp.spectra import spectral_edge
 from depthscope.processing.indices.base import Compute
+from depthscope.processing.indices.epochs import GU_WINDOW_S as WINDOW_S
 from depthscope.processing.indices.examples import Examples, examples_of, stacked
-from depthscope.processing.indices.gu import WINDOW_S
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.regression import Predict, fit_linear_svr, fit_network, predictor
-from depthscope.processing.models.weights import Model
+from depthscope.processing.indices.models.regression import (
+    Predict,
+    fit_linear_svr,
+    fit_network,
+    predictor,
+)
+from depthscope.processing.indices.models.weights import Model
 
 FEATURES = ("permutation_entropy", "synch_fast_slow", "beta_ratio", "spectral_edge")
 HIDDEN = (4, 7)

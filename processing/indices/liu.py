@@ -5,10 +5,10 @@ from __future__ import annotations
 from functools import partial
 
 from depthscope.processing.indices.base import Fitting, Index, deferred
+from depthscope.processing.indices.epochs import LIU_FILTERED_SCALES
+from depthscope.processing.indices.epochs import LIU_WINDOW_S as WINDOW_S
 
-WINDOW_S = 30
-# The scales that each of the paper's two networks takes from the filtered signal.
-FILTERED_SCALES = {"mse_ann": (1, 4, 5), "mse_ann_eacl": (1, 3)}
+FILTERED_SCALES = LIU_FILTERED_SCALES
 
 _code = partial(deferred, "depthscope.processing.indices.liu_model")
 _index = partial(

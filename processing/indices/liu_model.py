@@ -9,14 +9,15 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.memd import middle_modes
 from depthscope.processing.dsp.multiscale import SCALES, multiscale_entropy
 from depthscope.processing.indices.base import Compute
+from depthscope.processing.indices.epochs import LIU_FILTERED_SCALES as FILTERED_SCALES
+from depthscope.processing.indices.epochs import LIU_WINDOW_S as WINDOW_S
 from depthscope.processing.indices.examples import Examples, examples_of, stacked
-from depthscope.processing.indices.liu import FILTERED_SCALES, WINDOW_S
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.regression import Predict, fit_network, predictor
-from depthscope.processing.models.weights import Model
+from depthscope.processing.indices.models.regression import Predict, fit_network, predictor
+from depthscope.processing.indices.models.weights import Model
 
 _HIDDEN_UNITS = 20
 _PENALTY = 10.0

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 
 from depthscope.processing.indices.base import Fitting, Index, deferred
+from depthscope.processing.indices.epochs import SCHMIERER_WINDOW_S as WINDOW_S
 
-WINDOW_S = 56
 # The band reaches 62.5 Hz. A cut-off below this lowers the index by 2 points or more.
 NEEDS_HZ = 55.0
 

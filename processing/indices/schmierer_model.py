@@ -9,17 +9,17 @@ from scipy.special import entr
 
 from depthscope.processing.arrays import Bools, Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.difference_plot import log_ellipse_area
 from depthscope.processing.dsp.ewt import boundaries, highest_band
 from depthscope.processing.dsp.spectra import periodogram
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.base import Compute
+from depthscope.processing.indices.bis_scale import LIMITS
+from depthscope.processing.indices.epochs import SCHMIERER_WINDOW_S as WINDOW_S
 from depthscope.processing.indices.examples import Examples, examples_of, stacked
-from depthscope.processing.indices.schmierer import WINDOW_S
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.regression import fit_linear, fit_linear_svr, predictor
-from depthscope.processing.models.weights import Model, numbers
-from depthscope.processing.states import LIMITS
+from depthscope.processing.indices.models.regression import fit_linear, fit_linear_svr, predictor
+from depthscope.processing.indices.models.weights import Model, numbers
 
 BANDS = 15
 FEATURES = 3

@@ -9,7 +9,7 @@ import numpy as np
 from depthscope.processing.indices.base import Compute, Index
 
 if TYPE_CHECKING:
-    from depthscope.processing.inputs import Inputs
+    from depthscope.processing.case.inputs import Inputs
 
 CITATION = "Shih et al., Entropy 2015"
 FAMILY = "Shih 2015"

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints, padded_slice
-from depthscope.processing.artefacts import Artefact
-from depthscope.processing.gate import UNUSABLE_LIMIT_S
+from depthscope.processing.case.gate import UNUSABLE_LIMIT_S
 from depthscope.processing.indices.base import Compute, Index
+from depthscope.processing.quality.artefacts import Artefact
 
 if TYPE_CHECKING:
-    from depthscope.processing.inputs import Inputs
+    from depthscope.processing.case.inputs import Inputs
 
 #: Below these the quality is doubtful, and poor.
 DOUBTFUL, POOR = 50, 15

@@ -8,7 +8,7 @@ from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.indices.base import Compute, Index
 
 if TYPE_CHECKING:
-    from depthscope.processing.inputs import Inputs
+    from depthscope.processing.case.inputs import Inputs
 
 WINDOW_S = 10
 

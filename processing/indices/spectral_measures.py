@@ -18,7 +18,7 @@ from depthscope.processing.indices.spectral_edge import SEF95
 
 if TYPE_CHECKING:
     from depthscope.processing.case import Case
-    from depthscope.processing.inputs import Inputs
+    from depthscope.processing.case.inputs import Inputs
 
 PEAK_WINDOW_S = 30
 # From this suppression ratio on, a peak would be that of a few bursts.
@@ -96,7 +96,7 @@ def _is_suppressed(case: Case, times_s: Ints) -> Bools:
 
 
 def _start_alpha_peak(inputs: Inputs) -> Compute:
-    from depthscope.processing.inputs import span_means
+    from depthscope.processing.case.inputs import span_means
 
     hz = inputs.frequency_hz
     searched = (hz >= _PEAK_SPAN_HZ[0]) & (hz <= _PEAK_SPAN_HZ[1])

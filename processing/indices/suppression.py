@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints, runs
-from depthscope.processing.artefacts import QUIET_SLOTS, Artefact
 from depthscope.processing.indices.base import Compute, Index
+from depthscope.processing.quality.artefacts import QUIET_SLOTS, Artefact
 
 if TYPE_CHECKING:
     from depthscope.processing.case import Case
-    from depthscope.processing.inputs import Inputs
+    from depthscope.processing.case.inputs import Inputs
 
 WINDOW_S = 63
 _SHORTEST_SLOTS = QUIET_SLOTS // 2 + 1

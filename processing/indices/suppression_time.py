@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Growing, Ints
-from depthscope.processing.artefacts import QUIET_SLOTS
 from depthscope.processing.indices.base import Compute, Index
 from depthscope.processing.indices.suppression import stretches
+from depthscope.processing.quality.artefacts import QUIET_SLOTS
 
 if TYPE_CHECKING:
     from depthscope.processing.case import Case
-    from depthscope.processing.inputs import Inputs
+    from depthscope.processing.case.inputs import Inputs
 
 # A second is settled once it is known whether its last quiet went on for long enough, and that
 # the lead did not die meanwhile.

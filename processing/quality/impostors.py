@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints, Series
-from depthscope.processing.artefacts import Artefact
-from depthscope.processing.case import ANALYSIS_HZ
-from depthscope.processing.conditioning import second_edges
+from depthscope.processing.dsp.sampling import ANALYSIS_HZ, second_edges
 from depthscope.processing.quality import waveforms
+from depthscope.processing.quality.artefacts import Artefact
 
 _EVERY_S = 4
 #: The shortest window that is judged, which is also how long a finding has lasted at least.

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints, Series
-from depthscope.processing.artefacts import QUIET_SLOTS, Artefact, Findings
-from depthscope.processing.case import ANALYSIS_HZ
 from depthscope.processing.dsp.biquads import Biquads, band_pass
 from depthscope.processing.dsp.jit import kernel
+from depthscope.processing.dsp.sampling import ANALYSIS_HZ
 from depthscope.processing.quality import featureless
+from depthscope.processing.quality.artefacts import QUIET_SLOTS, Artefact, Findings
 from depthscope.processing.quality.measures import TOP_HZ, Measurer, Second
 from depthscope.processing.quality.pauses import PauseJudge
 from depthscope.processing.quality.rules import Judge

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 
-from depthscope.processing.artefacts import Artefact
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.quality.baseline import ASLEEP_RATIO, Baseline
 from depthscope.processing.quality.measures import Second
 

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints, Series
-from depthscope.processing.artefacts import QUIET_SLOTS
-from depthscope.processing.case import ANALYSIS_HZ
-from depthscope.processing.conditioning import MAINS_HZ, second_edges
 from depthscope.processing.dsp.biquads import Biquads, band_pass
 from depthscope.processing.dsp.jit import kernel
+from depthscope.processing.dsp.sampling import ANALYSIS_HZ, MAINS_HZ, second_edges
 from depthscope.processing.dsp.spectra import periodogram
+from depthscope.processing.quality.artefacts import QUIET_SLOTS
 from depthscope.processing.quality.impostors import SHORTEST_S, Watcher
 from depthscope.processing.quality.shapes import tone, white
 

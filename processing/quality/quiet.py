@@ -10,7 +10,7 @@ import math
 from collections import deque
 from statistics import median
 
-from depthscope.processing.artefacts import Artefact
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.quality.baseline import ASLEEP_RATIO, Baseline
 from depthscope.processing.quality.measures import Second
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 
-from depthscope.processing.artefacts import Artefact
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.quality.baseline import Baseline
 from depthscope.processing.quality.blinks import BlinkJudge
 from depthscope.processing.quality.interference import InterferenceJudge

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
-from depthscope.processing.case import ANALYSIS_HZ
 from depthscope.processing.dsp.jit import kernel
+from depthscope.processing.dsp.sampling import ANALYSIS_HZ
 
 # Every period up to the longest lag has a multiple in this range, and no rhythm of the brain keeps
 # its phase for as long as the shortest.

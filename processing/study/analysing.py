@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from depthscope.processing.models.weights import Weights
+from depthscope.processing.indices.models.weights import Weights
 from depthscope.processing.study.cohort import Member
 
 
@@ -19,11 +19,10 @@ class Analysed:
 
 def analyse(member: Member, ids: Sequence[str], weights: Sequence[Weights]) -> Analysed:
     # Imported here, so that a process that only hands out work does not wait for them.
-    from depthscope.processing import bandwidth
-    from depthscope.processing.case import Case
-    from depthscope.processing.engine import Engine, table
+    from depthscope.processing.case import Case, bandwidth
+    from depthscope.processing.engine.engine import Engine, table
+    from depthscope.processing.engine.results_csv import csv_text
     from depthscope.processing.indices import DEFAULT_IDS, INDICES
-    from depthscope.processing.results_csv import csv_text
 
     recording = member.read()
     notices = list(dict.fromkeys([*recording.notices, recording.scale_problem]))

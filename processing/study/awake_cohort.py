@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.formats.search import natural_order
-from depthscope.processing.models.weights import TrainingCase
+from depthscope.processing.indices.models.weights import TrainingCase
 from depthscope.processing.recording import Recording
 from depthscope.processing.study import cohort
 from depthscope.processing.study.cohort import Member, Skipped

@@ -9,7 +9,7 @@ from depthscope.processing.batch.runner import Batch, Done
 from depthscope.processing.batch.task import Work
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import INDICES
-from depthscope.processing.models.weights import TrainingCase, Weights
+from depthscope.processing.indices.models.weights import TrainingCase, Weights
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.awake_cohort import (
     Person,

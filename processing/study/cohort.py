@@ -13,7 +13,7 @@ import numpy as np
 
 from depthscope.processing.errors import InputError, OptionNeededError
 from depthscope.processing.formats import find_recordings, read
-from depthscope.processing.models.weights import Register, TrainingCase
+from depthscope.processing.indices.models.weights import Register, TrainingCase
 from depthscope.processing.recording import Recording
 
 _TABLES = frozenset({".csv", ".tsv", ".txt", ".spa", ".xlsx", ".xls", ".ods"})

@@ -10,9 +10,9 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
 from depthscope.processing.indices import INDICES
+from depthscope.processing.record.summary import lacks_eeg
 from depthscope.processing.recording import Numeric
 from depthscope.processing.study import agreement
-from depthscope.processing.summary import lacks_eeg
 
 LEAST_PAIRS = 10
 #: The lead is sought among at most this many readings, evenly spread.

@@ -9,12 +9,12 @@ from typing import Any
 from depthscope.processing.batch.runner import Batch
 from depthscope.processing.batch.task import Work
 from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import InputError
 from depthscope.processing.formats.search import natural_order
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.base import Fitting
-from depthscope.processing.models.weights import TrainingCase, Weights
+from depthscope.processing.indices.models.weights import TrainingCase, Weights
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.awake_cohort import (
     Person,

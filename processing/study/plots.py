@@ -13,8 +13,8 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from depthscope.processing.output import replacing
-from depthscope.processing.safe_text import printable
+from depthscope.processing.files.output import replacing
+from depthscope.processing.files.safe_text import printable
 from depthscope.processing.study import agreement, steps
 from depthscope.processing.study.awake_evaluation import (
     ALL_DERIVATIONS,

@@ -14,7 +14,7 @@ from depthscope.processing.batch.runner import Batch, Done
 from depthscope.processing.batch.task import Work
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import INDICES
-from depthscope.processing.models.weights import TrainingCase, Weights
+from depthscope.processing.indices.models.weights import TrainingCase, Weights
 from depthscope.processing.study.awake_cohort import Person
 from depthscope.processing.study.awake_scoring import ScoredPerson, gather_people, score_person
 from depthscope.processing.study.cohort import (

@@ -6,15 +6,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from depthscope.processing import bandwidth
 from depthscope.processing.arrays import Floats
 from depthscope.processing.batch.runner import Batch, Done
 from depthscope.processing.batch.task import Work
-from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
+from depthscope.processing.case import Case, bandwidth
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import INDICES
-from depthscope.processing.models.weights import TrainingCase, Weights, shipped
+from depthscope.processing.indices.models.weights import TrainingCase, Weights, shipped
 from depthscope.processing.recording import Numeric, Recording
 from depthscope.processing.study.cohort import Member, Skipped, Tell, in_order
 from depthscope.processing.study.fitting import fitting_of

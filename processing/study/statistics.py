@@ -35,12 +35,15 @@ def concordance(x: Floats, y: Floats) -> float:
 def prediction_probability(index: Floats, truth: Floats | Ints) -> float:
     """Pk: how often the index orders two moments of different truth rightly, a tie counting half.
 
+    Pk = (Pc + Ptx / 2) / (Pc + Pd + Ptx), over all pairs whose truth differs: Pc are concordant,
+    Pd discordant, and Ptx tied in the index (Smith, Dutton and Smith, Anesthesiology 1996;84:38).
     0.5 is chance, 1 is perfect and 0 is perfectly inverse. NaN if the truth is flat.
     """
     rank = np.unique(index, return_inverse=True)[1].astype(np.int64)
     levels, level = np.unique(truth, return_inverse=True)
     pairs = halves = 0
-    # Each pair is counted at the highest bit in which its levels differ: n log² n in all.
+    # A merge sort's count of inversions, in n log² n. Each pass splits every group of levels into
+    # a lower and an upper half, and finds each upper moment's rank among the lower ones.
     for bit in range(max(len(levels) - 1, 0).bit_length()):
         group = (level.astype(np.int64) >> (bit + 1)) * len(rank)
         upper = (level >> bit) & 1 == 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from depthscope.processing.safe_text import printable
+from depthscope.processing.files.safe_text import printable
 from depthscope.processing.study.awake_evaluation import AWAKE_MEASURES, AwakeEvaluation
 from depthscope.processing.study.cohort import Skipped
 from depthscope.processing.study.evaluation import (

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from pathlib import Path
 
-from depthscope.processing.output import replacing
-from depthscope.processing.safe_text import guard_cell, printable
+from depthscope.processing.files.output import replacing
+from depthscope.processing.files.safe_text import guard_cell, printable
 from depthscope.processing.study.awake_evaluation import (
     ALL_DERIVATIONS,
     AWAKE_MEASURES,

@@ -10,12 +10,12 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import ANALYSIS_HZ
-from depthscope.processing.doubted import quoted_depth
 from depthscope.processing.dsp.entropy import sample_entropy
 from depthscope.processing.dsp.filters import BAND_HZ, EDGE_S, FILTERS, WINDOW_S, trim_edges
 from depthscope.processing.dsp.spectra import alpha_beta_ratio
 from depthscope.processing.dsp.surface import make_scene
-from depthscope.processing.picture import make_picture
+from depthscope.processing.engine.picture import make_picture
+from depthscope.processing.record.doubted import quoted_depth
 from depthscope.processing.teaching import charts
 from depthscope.processing.teaching.charts import Absent, Axis, Chart, Figure, Line, Shade, Sheet
 from depthscope.processing.teaching.excerpt import Excerpt

@@ -9,10 +9,10 @@ from itertools import groupby
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.artefacts import Artefact
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.dsp.filters import EDGE_S, WINDOW_S
 from depthscope.processing.dsp.samples import stretches
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.teaching.charts import Axis, Shade
 
 CONTEXT_S = 20
@@ -90,7 +90,7 @@ class Excerpt:
                 f"This case lasts only {self.length_s} s. The method drops {EDGE_S:g} s at each "
                 f"end, so it needs at least {_LEAST_S} s."
             )
-        raw = self.case.raw(self.start_s, self.stop_s)
+        raw = self.case.raw_between(self.start_s, self.stop_s)
         raw = raw[np.isfinite(raw)]
         if not len(raw) or not stretches(self.eeg):
             return "There is no EEG in this window. Choose another moment or another case."

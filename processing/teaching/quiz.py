@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from depthscope.processing import states
 from depthscope.processing.arrays import Floats, padded_slice
-from depthscope.processing.artefacts import QUIET_SLOTS, Artefact
 from depthscope.processing.case import Case
-from depthscope.processing.doubted import DoubtKind, in_doubt
 from depthscope.processing.indices.depth import explain
+from depthscope.processing.quality.artefacts import QUIET_SLOTS, Artefact
+from depthscope.processing.record import states
+from depthscope.processing.record.doubted import DoubtKind, in_doubt
 
 ANSWERS = (*states.NAMES, "Burst suppression")
 WINDOW_S = 40

@@ -13,7 +13,7 @@ from contextlib import closing, suppress
 
 from fuzz_target import SEPARATOR
 
-from depthscope.processing import dscope_file
+from depthscope.processing.recorder import dscope_file
 
 
 def join_members(members):

@@ -18,7 +18,7 @@ from fuzz_target import NUMBERS, SEPARATOR, Target
 
 from depthscope.processing import InputError, analyze, read
 from depthscope.processing.errors import OptionNeededError
-from depthscope.processing.formats import edf_numerics
+from depthscope.processing.formats.edf import numerics as edf_numerics
 from depthscope.processing.recording import check_rate
 
 # What damaged bytes are expected to raise, for `explaining_faults` to put into words.

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 from fuzz_target import SEPARATOR, Target
 
-from depthscope.processing.devices import bis_frames, intellivue_wire
+from depthscope.processing.devices.bis import frames as bis_frames
+from depthscope.processing.devices.intellivue import wire as intellivue_wire
 from depthscope.processing.devices.protocol import Layout, Numbers, Samples
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.recording import MAX_RATE_HZ, Numeric, Recording

@@ -17,8 +17,8 @@ _PACKAGES = ("depthscope.processing.formats", "depthscope.processing.devices")
 _MODULES = (
     *_PACKAGES,
     "depthscope.processing.dscope_",
-    "depthscope.processing.models",
-    "depthscope.processing.notes",
+    "depthscope.processing.indices.models",
+    "depthscope.processing.record.notes",
     "depthscope.app.teaching.lessons",
 )
 

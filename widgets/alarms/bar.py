@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QColor, QIcon, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from depthscope.processing.alarms import AWARENESS, Change, Priority
+from depthscope.processing.record.alarms import AWARENESS, Change, Priority
 from depthscope.widgets import theme
 from depthscope.widgets.alarms.sound import Speaker
 from depthscope.widgets.controls import Label, button, plain_tip

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
-from depthscope.processing.alarms import LEAST_SPAN, RANGES, Limits
+from depthscope.processing.record.alarms import LEAST_SPAN, RANGES, Limits
 from depthscope.widgets.controls import Label
 
 #: For each alarm, its limits with their label and unit.

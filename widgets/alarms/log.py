@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.processing.alarms import Change
+from depthscope.processing.record.alarms import Change
 from depthscope.widgets.alarms.bar import COLOURS
 from depthscope.widgets.controls import Label, clock, plain_tip
 

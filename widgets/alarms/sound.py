@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from depthscope.processing.alarms import Priority
+from depthscope.processing.record.alarms import Priority
 
 RATE_HZ = 44_100
 _PITCH_HZ = 440

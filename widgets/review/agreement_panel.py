@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from depthscope.processing import bandwidth
+from depthscope.processing.case import bandwidth
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.base import Index
 from depthscope.processing.study.comparison import Comparison, compare_case

@@ -21,8 +21,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.processing.doubted import DoubtKind
-from depthscope.processing.states import TARGET_RANGE
+from depthscope.processing.record.doubted import DoubtKind
+from depthscope.processing.record.states import TARGET_RANGE
 from depthscope.widgets import theme
 from depthscope.widgets.controls import ElidedLabel, plain_tip
 from depthscope.widgets.review.case_figures import figure, length, percent, style_rows
@@ -30,7 +30,7 @@ from depthscope.widgets.review.case_survey import Row, Survey
 from depthscope.widgets.wording import in_window_terms
 
 if TYPE_CHECKING:
-    from depthscope.processing.models.weights import GivenWeights
+    from depthscope.processing.indices.models.weights import GivenWeights
 
 _LOW, _HIGH = TARGET_RANGE
 #: The heading, tooltip and wording of each column of figures.

@@ -13,9 +13,14 @@ from typing import Any
 
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
-from depthscope.processing.models.weights import GivenWeights, TrainingCase, by_index, shipped
+from depthscope.processing.indices.models.weights import (
+    GivenWeights,
+    TrainingCase,
+    by_index,
+    shipped,
+)
+from depthscope.processing.record.summary import Summary, summarise
 from depthscope.processing.study.comparison import Comparison, compare_case
-from depthscope.processing.summary import Summary, summarise
 
 #: Seconds of signal between two looks at whether to stop.
 _STEP_S = 300
@@ -65,7 +70,7 @@ class Survey(threading.Thread):
     def run(self) -> None:
         try:
             with self._import_lock:
-                import depthscope.processing.engine  # noqa: F401
+                import depthscope.processing.engine.engine  # noqa: F401
                 from depthscope.processing.formats import find_recordings
             paths = list(find_recordings(self._folder))
         except Exception as error:
@@ -83,7 +88,7 @@ class Survey(threading.Thread):
 
     def _measure(self, path: Path) -> Row | None:
         """None if stopped on the way."""
-        from depthscope.processing.engine import Engine
+        from depthscope.processing.engine.engine import Engine
         from depthscope.processing.formats import read
 
         recording = read(path, **self._options)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
+from depthscope.processing.record.stages import PROPOSED
 from depthscope.processing.recording import Event
-from depthscope.processing.stages import PROPOSED
 from depthscope.widgets.controls import Label, clock, parse_time
 
 USUAL = ("Induction", "Intubation", "Incision", "Drug", "Movement", "Extubation", "Eyes open")

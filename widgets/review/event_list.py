@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from depthscope.processing.record.stages import PROPOSED
 from depthscope.processing.recording import Event
-from depthscope.processing.stages import PROPOSED
 from depthscope.widgets import theme
 from depthscope.widgets.controls import ElidedLabel, Label, button, clock, plain_tip
 from depthscope.widgets.review.case_figures import style_rows

@@ -16,11 +16,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.processing import bandwidth
-from depthscope.processing.case import Case
+from depthscope.processing.case import Case, bandwidth
 from depthscope.processing.indices import INDICES
+from depthscope.processing.record.summary import lacks_eeg
 from depthscope.processing.study.comparison import Comparison, bis_readings, compare_case
-from depthscope.processing.summary import lacks_eeg
 from depthscope.widgets import theme
 from depthscope.widgets.controls import button, index_tip, plain_tip
 from depthscope.widgets.index_picker import IndexChooser

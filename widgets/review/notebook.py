@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from depthscope.processing.notes import Notes
+from depthscope.processing.record.notes import Notes
+from depthscope.processing.record.stages import PROPOSED, Stages
 from depthscope.processing.recording import Event
-from depthscope.processing.stages import PROPOSED, Stages
 
 NO_STAGES = Stages(None, None)
 #: The stages whose beginning can be set, by their field of `Stages`.

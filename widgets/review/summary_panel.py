@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.processing.doubted import DoubtKind
-from depthscope.processing.states import TARGET_RANGE
-from depthscope.processing.summary import Episode, Summary, summarise, with_alpha_losses
+from depthscope.processing.record.doubted import DoubtKind
+from depthscope.processing.record.states import TARGET_RANGE
+from depthscope.processing.record.summary import Episode, Summary, summarise, with_alpha_losses
 from depthscope.widgets import theme
 from depthscope.widgets.colours import DOUBT_ROLES
 from depthscope.widgets.controls import Label, clock, plain_tip

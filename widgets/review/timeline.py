@@ -15,8 +15,8 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from depthscope.processing.arrays import runs
 from depthscope.processing.case import Case
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
+from depthscope.processing.record.stages import PROPOSED
 from depthscope.processing.recording import Event
-from depthscope.processing.stages import PROPOSED
 from depthscope.widgets import theme
 from depthscope.widgets.binning import Binned, extremes
 from depthscope.widgets.controls import button, clock, plain_tip

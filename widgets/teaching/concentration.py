@@ -15,7 +15,7 @@ from depthscope.widgets.panel import Panel
 from depthscope.widgets.time_plot import TimePlot
 
 if TYPE_CHECKING:
-    from depthscope.processing.devices.anaesthetic import Anaesthetic
+    from depthscope.processing.simulation.anaesthetic import Anaesthetic
 
 
 class ConcentrationPanel(Panel):

@@ -6,31 +6,16 @@ from typing import TYPE_CHECKING
 
 from depthscope.processing.indices.base import Fitting, Index, deferred
 from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN
+from depthscope.processing.indices.depth.terms import CAUSES, ID, LEAST_HZ, WARM_UP_S, WINDOW_S
 
 if TYPE_CHECKING:
     from depthscope.processing.case import Case
 
-WINDOW_S = 90
-#: An input that ends below this gets no value.
-LEAST_HZ = 24.0
-
-#: What can push the index, in the order of the hidden columns that hold each one's share.
-CAUSES = {
-    "slow": "Slow waves and δ, 0.5-4 Hz",
-    "theta": "θ, 4-8 Hz",
-    "alpha": "α and spindles, 8-14 Hz",
-    "low_beta": "Low β, 14-23 Hz",
-    "high_beta": "High β, 23-30 Hz",
-    "fast": "γ and muscle, 30-44 Hz",
-    "blinks": "Blinks and eye movement",
-    "amplitude": "Overall amplitude",
-    "suppression": "Suppression",
-}
 _SHARES = tuple(f"depth_from_{cause}" for cause in CAUSES)
 _CUT_OFF_COLUMN = "depth_cut_off_hz"
 
 DEPTH = Index(
-    id="depth",
+    id=ID,
     name="Depth",
     unit="",
     range=(0.0, 100.0),
@@ -41,7 +26,7 @@ DEPTH = Index(
     start=deferred(f"{__name__}.tracker", "Tracker"),
     decimals=0,
     on_bis_scale=True,
-    warm_up_s=10,
+    warm_up_s=WARM_UP_S,
     companions=("depth_low", "depth_high"),
     details=(*_SHARES, DOUBT_COLUMN, _CUT_OFF_COLUMN),
     least_hz=LEAST_HZ,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats
-from depthscope.processing.indices.depth import LEAST_HZ
 from depthscope.processing.indices.depth.guards import Guards, fall_db
 from depthscope.processing.indices.depth.memory import Latch, RunningMean
+from depthscope.processing.indices.depth.terms import LEAST_HZ
 
 # Above the first, a quiet amplifier's own EEG falls away as if it were filtered.
 _NARROW_HZ, _FULL_HZ, _SLACK_HZ = 33.0, 43.2, 2.0

@@ -11,8 +11,8 @@ from scipy import fft
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ
-from depthscope.processing.indices.depth import CAUSES
 from depthscope.processing.indices.depth.features import CAUSE_OF, features, slice_means
+from depthscope.processing.indices.depth.terms import CAUSES
 
 _HALF = ANALYSIS_HZ // 2
 _TAPER = np.hanning(_HALF + 2)[1:-1]

@@ -15,9 +15,9 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import Case
-from depthscope.processing.indices.depth import DEPTH, WINDOW_S
 from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontEnd
 from depthscope.processing.indices.depth.guard_training import GuardExamples, guard_examples
+from depthscope.processing.indices.depth.terms import WARM_UP_S, WINDOW_S
 
 # After the case as it is, a pass through it for each: the range of the low-pass filters' corners.
 # More gentle filters would make light anaesthesia on a quiet amplifier read too high.
@@ -52,7 +52,7 @@ def _stretches(
     count: int, every_s: int, random: np.random.Generator
 ) -> Iterator[tuple[Ints, Ints]]:
     """Sequences of positions that cover the case, each with the places in it that are taken."""
-    for start in range(DEPTH.first_value_s - 1, count, _FRONT_END_S):
+    for start in range(WARM_UP_S - 1, count, _FRONT_END_S):
         sequence = np.arange(max(start - WINDOW_S, 0), min(start + _FRONT_END_S, count))
         first = start - sequence[0] + random.integers(every_s)
         yield sequence, np.arange(first, len(sequence), every_s)
@@ -78,7 +78,7 @@ def prepare(case: Case) -> Examples:
     times_s = seconds.times_s
     score = case.numeric("bis", np.arange(case.seconds + LONGEST_LEAD_S + 1.0))
     random = np.random.default_rng(zlib.crc32(np.nan_to_num(score).tobytes()))
-    settled = np.arange(DEPTH.first_value_s - 1, len(seconds))
+    settled = np.arange(WARM_UP_S - 1, len(seconds))
     plain = seconds.features(np.arange(len(seconds)), settled)
     coming = score[times_s + _TYPICAL_LEAD_S]
 

@@ -10,11 +10,11 @@ import numpy as np
 from scipy import fft
 
 from depthscope.processing.arrays import Bools, Floats, Ints
-from depthscope.processing.artefacts import QUIET_SLOTS
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.jit import kernel
-from depthscope.processing.indices.depth import CAUSES, WINDOW_S
-from depthscope.processing.inputs import Inputs
+from depthscope.processing.indices.depth.terms import CAUSES, WINDOW_S
+from depthscope.processing.quality.artefacts import QUIET_SLOTS
 
 # The lower edge of each band in Hz, and the cause that it is credited to.
 _BANDS = (

@@ -12,8 +12,8 @@ from scipy import ndimage
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ, SPECTRUM_HZ, Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.indices.depth import continuity, features
-from depthscope.processing.inputs import Inputs
 
 _HZ = np.arange(ANALYSIS_HZ + 1) / 2
 _GAIN_DB = (-10.0, 6.0)

@@ -12,11 +12,11 @@ import numpy as np
 from depthscope.processing.arrays import Bools, Floats
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
-from depthscope.processing.indices.depth import DEPTH, WINDOW_S
 from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontEnd
 from depthscope.processing.indices.depth.guards import Guards, dip_db, waking_inputs
-from depthscope.processing.models.network import fit_network
-from depthscope.processing.models.weights import Model
+from depthscope.processing.indices.depth.terms import WARM_UP_S, WINDOW_S
+from depthscope.processing.indices.models.network import fit_network
+from depthscope.processing.indices.models.weights import Model
 
 #: The share of the training patients' anaesthesia that is doubted. It sets the threshold.
 DOUBTED_SHARE = 0.02
@@ -46,7 +46,7 @@ def guard_examples(
     seconds: ActiveSeconds, known: Bools, random: np.random.Generator, excerpts: int = _EXCERPTS
 ) -> GuardExamples:
     """From seconds that are enough for a value. `known` marks those in the known state."""
-    first = DEPTH.first_value_s - 1
+    first = WARM_UP_S - 1
     positions = np.flatnonzero(known[first:]) + first
     positions = positions[:: len(positions) // _MOST_PLAIN_ROWS + 1]
     rows, cut_offs_hz, marks = [], [], []
@@ -68,7 +68,7 @@ def guard_examples(
 
 def prepare_awake(cases: Sequence[Case]) -> GuardExamples | None:
     """The examples of one awake person; None without enough clean EEG."""
-    usable = [each for each in map(ActiveSeconds, cases) if len(each) >= DEPTH.first_value_s]
+    usable = [each for each in map(ActiveSeconds, cases) if len(each) >= WARM_UP_S]
     random = np.random.default_rng(zlib.crc32(np.round(cases[0].frames[:10]).tobytes()))
     parts = [
         guard_examples(each, np.ones(len(each), bool), random, _EXCERPTS // len(usable) + 4)

@@ -7,8 +7,8 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.indices.depth.continuity import CAUSE_WITH_DIPS, DIP_SCALE
 from depthscope.processing.indices.depth.features import BAND_HZ, half_minute_bands
-from depthscope.processing.models.network import Network
-from depthscope.processing.models.weights import Model, numbers
+from depthscope.processing.indices.models.network import Network
+from depthscope.processing.indices.models.weights import Model, numbers
 
 # Muscle and the amplifier's floor lie above these bands, and eyes and sweat beneath.
 _BRAIN_BANDS = (BAND_HZ[:-1] >= 1.5) & (BAND_HZ[1:] <= 30)

@@ -9,9 +9,9 @@ from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.indices.depth.continuity import CAUSE_WITH_DIPS
 from depthscope.processing.indices.depth.features import CAUSE_OF
 from depthscope.processing.indices.depth.guards import Guards
-from depthscope.processing.models.network import Network
-from depthscope.processing.models.trees import Trees
-from depthscope.processing.models.weights import Model, numbers
+from depthscope.processing.indices.models.network import Network
+from depthscope.processing.indices.models.trees import Trees
+from depthscope.processing.indices.models.weights import Model, numbers
 
 # That of weights which do not state theirs.
 _LET_GO_POINTS = 35.0

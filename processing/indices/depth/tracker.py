@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints
-from depthscope.processing.artefacts import Artefact
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.indices import suppression
-from depthscope.processing.indices.depth import DEPTH, WINDOW_S, continuity
+from depthscope.processing.indices.depth import continuity
 from depthscope.processing.indices.depth.doubt import Doubt
 from depthscope.processing.indices.depth.doubting import Doubting
 from depthscope.processing.indices.depth.features import CAUSE_OF, active, measures
 from depthscope.processing.indices.depth.model import DepthModel, smooth
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.weights import shipped
+from depthscope.processing.indices.depth.terms import ID, WINDOW_S
+from depthscope.processing.indices.models.weights import shipped
+from depthscope.processing.quality.artefacts import Artefact
 
 # Between these suppression ratios the rule 50 − SR/2 takes over from the model.
 _RULE_FROM, _RULE_ALONE = 15.0, 40.0
@@ -27,8 +28,8 @@ class Tracker:
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self._model = DepthModel(inputs.model(DEPTH.id))
-        guards = self._model.guards or DepthModel(shipped(DEPTH.id).model).guards
+        self._model = DepthModel(inputs.model(ID))
+        guards = self._model.guards or DepthModel(shipped(ID).model).guards
         assert guards, "The shipped weights are fitted with awake people."
         self._doubting = Doubting(inputs.case, guards, trusts_filtered=self._model.knows_filters)
         self._state = np.full(CAUSE_OF.max() + 1, np.nan)

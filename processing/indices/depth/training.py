@@ -21,9 +21,9 @@ from depthscope.processing.indices.depth.examples import LONGEST_LEAD_S, Example
 from depthscope.processing.indices.depth.features import CAUSE_OF, PER_WINDOW
 from depthscope.processing.indices.depth.guard_training import GuardExamples, train_guards
 from depthscope.processing.indices.depth.model import smooth
-from depthscope.processing.models.network import Network, fit_network, mean_of_networks
-from depthscope.processing.models.trees import DEPTH, mean_of_boosters
-from depthscope.processing.models.weights import Model
+from depthscope.processing.indices.models.network import Network, fit_network, mean_of_networks
+from depthscope.processing.indices.models.trees import DEPTH, mean_of_boosters
+from depthscope.processing.indices.models.weights import Model
 
 _FOLDS = 4
 _ROUNDS = 150

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 from depthscope.processing.indices.base import Fitting, Index, deferred
-
-WINDOW_S = 56
-STEP_S = 5
+from depthscope.processing.indices.epochs import LI_STEP_S as STEP_S
+from depthscope.processing.indices.epochs import LI_WINDOW_S as WINDOW_S
 
 _index = partial(
     Index,
@@ -21,28 +21,26 @@ _stream = partial(deferred, f"{__name__}.stream")
 _formulas = partial(deferred, f"{__name__}.formulas")
 
 
-def _fitted(letters: str, summary: str, needs_hz: float = 0.0) -> Index:
-    index_id, formula = f"{letters}_index", _formulas(f"{letters}_formula")
+def _fitted(
+    index_id: str, name: str, formula: Callable, fit: Callable, summary: str, needs_hz: float = 0.0
+) -> Index:
     return _on_bis_scale(
         id=index_id,
-        name=f"{letters.upper()} index",
+        name=name,
         summary=summary,
         start=lambda inputs: _stream("start_index")(inputs, formula(inputs.model(index_id))),
-        fitting=Fitting(
-            prepare=_stream("prepare"), train=_formulas(f"fit_{letters}"), check=formula
-        ),
+        fitting=Fitting(prepare=_stream("prepare"), train=fit, check=formula),
         needs_hz=needs_hz,
     )
 
 
-def _printed(letter: str, needs_hz: float = 0.0) -> Index:
-    formula = _formulas(f"{letter}_formula")
+def _printed(index_id: str, name: str, formula: Callable, needs_hz: float = 0.0) -> Index:
     return _on_bis_scale(
-        id=f"{letter}_index_printed",
-        name=f"{letter.upper()} index as printed",
-        summary=f"The {letter.upper()} index with the thesis's own coefficients, which belong to "
+        id=f"{index_id}_printed",
+        name=f"{name} as printed",
+        summary=f"The {name} with the thesis's own coefficients, which belong to "
         "another amplifier.",
-        start=lambda inputs: _stream("start_printed")(inputs, f"{letter}_index", formula),
+        start=lambda inputs: _stream("start_printed")(inputs, index_id, formula),
         needs_hz=needs_hz,
     )
 
@@ -63,12 +61,39 @@ def _feature(
 
 
 INDICES = (
-    _fitted("t", "Permutation entropy of 21.5-30 Hz, adjusted by beta mobility and complexity."),
-    _fitted("s", "A line through the difference-plot areas of seven bands.", 62.0),
-    _fitted("i", "A line through running means of gamma plot area and beta entropy.", 62.0),
-    _fitted("ti", "The T and I indices joined into one.", 62.0),
-    _printed("t"),
-    _printed("i", 62.0),
+    _fitted(
+        "t_index",
+        "T index",
+        _formulas("t_formula"),
+        _formulas("fit_t"),
+        "Permutation entropy of 21.5-30 Hz, adjusted by beta mobility and complexity.",
+    ),
+    _fitted(
+        "s_index",
+        "S index",
+        _formulas("s_formula"),
+        _formulas("fit_s"),
+        "A line through the difference-plot areas of seven bands.",
+        62.0,
+    ),
+    _fitted(
+        "i_index",
+        "I index",
+        _formulas("i_formula"),
+        _formulas("fit_i"),
+        "A line through running means of gamma plot area and beta entropy.",
+        62.0,
+    ),
+    _fitted(
+        "ti_index",
+        "TI index",
+        _formulas("ti_formula"),
+        _formulas("fit_ti"),
+        "The T and I indices joined into one.",
+        62.0,
+    ),
+    _printed("t_index", "T index", _formulas("t_formula")),
+    _printed("i_index", "I index", _formulas("i_formula"), 62.0),
     _feature(
         "beta_permutation_entropy",
         "β permutation entropy",

@@ -14,8 +14,8 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.examples import Examples, stacked
-from depthscope.processing.models.regression import Predict
-from depthscope.processing.models.weights import Model, numbers
+from depthscope.processing.indices.models.regression import Predict
+from depthscope.processing.indices.models.weights import Model, numbers
 
 # The columns of a row: T's entropy, mobility and complexity, S's seven plots, I's two means.
 T_COLUMNS, S_COLUMNS, I_COLUMNS = slice(0, 3), slice(3, 10), slice(10, 12)

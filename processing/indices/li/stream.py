@@ -13,16 +13,17 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.case.gate import Gate
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.nonlocal_means import REACH, nonlocal_means
-from depthscope.processing.gate import Gate
 from depthscope.processing.indices.base import Compute
+from depthscope.processing.indices.epochs import LI_STEP_S as STEP_S
+from depthscope.processing.indices.epochs import LI_WINDOW_S as WINDOW_S
 from depthscope.processing.indices.examples import Examples, examples_of
-from depthscope.processing.indices.li import STEP_S, WINDOW_S
 from depthscope.processing.indices.li.bands import features_of
 from depthscope.processing.indices.li.formulas import PRINTED
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.regression import Predict
-from depthscope.processing.models.weights import Model
+from depthscope.processing.indices.models.regression import Predict
+from depthscope.processing.indices.models.weights import Model
 
 FEATURES = (
     ("permutation_entropy", "amplitude", "βb"),

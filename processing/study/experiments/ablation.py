@@ -13,13 +13,13 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.cleaning import clean_epoch
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.gu import WINDOW_S
 from depthscope.processing.indices.gu_features import HIDDEN, epoch_features, mean_entropy
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models import regression
-from depthscope.processing.models.weights import Model
+from depthscope.processing.indices.models import regression
+from depthscope.processing.indices.models.weights import Model
 from depthscope.processing.recording import Recording
 from depthscope.processing.study import statistics
 from depthscope.processing.study.experiments import common

@@ -10,11 +10,11 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.denoisers import DENOISERS, denoise
 from depthscope.processing.dsp.nonlocal_means import BANDWIDTH, PATCH, nonlocal_means
 from depthscope.processing.dsp.wavelet_denoising import wavelet_threshold
 from depthscope.processing.errors import InputError
-from depthscope.processing.inputs import Inputs
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.experiments.common import (
     Result,

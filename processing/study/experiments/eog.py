@@ -9,13 +9,13 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.memd import middle_modes
 from depthscope.processing.dsp.multiscale import SCALES, multiscale_entropy
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.liu import WINDOW_S
-from depthscope.processing.inputs import Inputs
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.experiments import common
 from depthscope.processing.study.experiments.common import Result

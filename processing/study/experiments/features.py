@@ -10,11 +10,11 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.li import STEP_S, WINDOW_S
 from depthscope.processing.indices.li.bands import BANDS_HZ, FORMS, MEASURES, features_of
 from depthscope.processing.indices.li.stream import denoised_window
-from depthscope.processing.inputs import Inputs
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.experiments import common, figures
 from depthscope.processing.study.experiments.common import Result

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import schmierer_model as method
 from depthscope.processing.indices.examples import Examples
+from depthscope.processing.indices.models.regression import predictor
 from depthscope.processing.indices.schmierer import WINDOW_S
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.regression import predictor
 from depthscope.processing.recording import Recording
 from depthscope.processing.study import statistics
 from depthscope.processing.study.experiments import common

@@ -12,9 +12,9 @@ import numpy as np
 from depthscope.processing.batch.runner import Batch
 from depthscope.processing.batch.task import Work
 from depthscope.processing.case import Case
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import InputError
-from depthscope.processing.models.weights import TrainingCase
+from depthscope.processing.indices.models.weights import TrainingCase
 from depthscope.processing.study.cohort import (
     Member,
     NoScoreError,

@@ -11,15 +11,15 @@ from scipy.stats import ttest_rel
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.memd import middle_modes
 from depthscope.processing.dsp.multiscale import SCALES, multiscale_entropy
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import liu_model
 from depthscope.processing.indices.liu import FILTERED_SCALES, WINDOW_S
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.models.regression import predictor
+from depthscope.processing.indices.models.regression import predictor
+from depthscope.processing.record.stages import propose_stages
 from depthscope.processing.recording import Recording
-from depthscope.processing.stages import propose_stages
 from depthscope.processing.study.experiments import common
 from depthscope.processing.study.experiments.common import Result
 from depthscope.processing.study.experiments.figures import COLOURS, page

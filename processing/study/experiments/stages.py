@@ -11,17 +11,17 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.entropy import sample_entropy
 from depthscope.processing.dsp.filters import BAND_HZ, EDGE_S, FILTERS
 from depthscope.processing.dsp.spectra import alpha_beta_ratio
-from depthscope.processing.engine import Engine
+from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import InputError
+from depthscope.processing.files.safe_text import printable
 from depthscope.processing.indices.shih import WINDOW_S
-from depthscope.processing.inputs import Inputs
-from depthscope.processing.notes import load_notes
+from depthscope.processing.record.notes import load_notes
+from depthscope.processing.record.stages import NAMES, Stages, propose_stages
 from depthscope.processing.recording import Recording
-from depthscope.processing.safe_text import printable
-from depthscope.processing.stages import NAMES, Stages, propose_stages
 from depthscope.processing.study.anova import LEVEL, Anova, one_way
 from depthscope.processing.study.cohort import positions_by_patient
 from depthscope.processing.study.experiments.common import (
@@ -59,12 +59,12 @@ def _describe(values: Floats) -> tuple[int, float, float, float]:
 
 
 def _stages_of(recording: Recording, case: Case) -> tuple[Stages, bool]:
-    """The stages, and whether they come from the user's notes."""
+    """The stages, and whether a person has marked them all."""
     notes = load_notes(recording)
     if notes.notice:
         recording.notices.append(notes.notice)
-    if notes.edited and notes.stages and notes.stages.spans(case.duration_s):
-        return notes.stages, True
+    if notes.stages and notes.stages.is_marked and notes.stages.spans(case.duration_s):
+        return notes.stages, not notes.stages.proposed
     Engine(case, spectra=False, defaults=False).finish(["depth"])
     return propose_stages(case), False
 

@@ -1,0 +1,1 @@
+"""The Bedside screen, with its replay or its live case."""

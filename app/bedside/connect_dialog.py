@@ -1,0 +1,238 @@
+"""Choosing a monitor and its port."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+)
+
+from depthscope.app.window.settings import Settings
+from depthscope.processing.devices.ports import list_ports, open_port
+from depthscope.processing.devices.registry import DEVICES
+from depthscope.processing.errors import InputError
+from depthscope.processing.files.folders import data_folder
+from depthscope.processing.live.live_case import Connection
+from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ
+from depthscope.widgets.controls import Label
+from depthscope.widgets.wording import in_window_terms
+
+if TYPE_CHECKING:
+    from depthscope.app.window.main_window import MainWindow
+
+UNTRIED = "No driver has met a real monitor yet: each was tried only against an emulator."
+NO_PORTS = "No serial port was found. Plug in the cable or its USB adapter, or type a port's name."
+#: Devices that do not say how fast, or in what unit, they send.
+NEED_RATE_AND_SCALE = ("lines",)
+BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)
+REFRESH_MS = 2000
+
+
+class PortBox(QComboBox):
+    """The ports that are there, or any that is typed."""
+
+    def __init__(self, hint: str) -> None:
+        super().__init__(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        self.setCompleter(None)  # type: ignore[arg-type]
+        self._names: dict[str, str] = {}
+        if edit := self.lineEdit():
+            edit.setPlaceholderText(hint)
+
+    @property
+    def port(self) -> str:
+        text = self.currentText().strip()
+        return self._names.get(text, text)
+
+    def offer(self, names: dict[str, str]) -> None:
+        """List ports by label, and keep the choice."""
+        if names != self._names:
+            port, self._names = self.port, names
+            self.clear()
+            self.addItems(list(names))
+            self.setEditText(next((key for key, each in names.items() if each == port), port))
+
+
+class ConnectDialog(QDialog):
+    """Calls `start` with the choice, and stays open with the advice if that raises `InputError`.
+
+    `start` returns False if the user backed out.
+    """
+
+    def __init__(
+        self, parent: MainWindow, settings: Settings, start: Callable[[Connection], bool]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Connect a monitor")
+        self._settings, self._start = settings, start
+        self._monitoring = parent.monitoring
+        self._warned: tuple[str | None, ...] = ()
+        self.device = QComboBox()
+        for each in DEVICES.values():
+            self.device.addItem(each.name, each.id)
+        self.port, self.reference = PortBox("Choose or type a port"), PortBox("None")
+        self.reference.setToolTip("A second port, with a BIS monitor set to its ASCII protocol")
+        self.baud = QComboBox()
+        for baud in BAUDS:
+            self.baud.addItem(str(baud), baud)
+        self.rate = QDoubleSpinBox(suffix=" Hz", minimum=MIN_RATE_HZ - 1, maximum=MAX_RATE_HZ)
+        self.rate.setSpecialValueText("Not given")
+        self.scale = QDoubleSpinBox(
+            suffix=" µV for each count", decimals=6, minimum=1e-6, maximum=1e6
+        )
+        self.channel = QLineEdit(placeholderText="The first; or give a name or number")
+        self.raw = QCheckBox("Also save the raw bytes, for a bug report")
+        self.setup, self.advice = Label(), Label(role="warning", bold=True)
+        self._lay_out()
+        self.device.currentIndexChanged.connect(self._show_device)
+        self.device.setCurrentIndex(
+            max(self.device.findData(settings.get("connect.device", "")), 0)
+        )
+        self._show_device()
+        self.refresh()
+        timer = QTimer(self, interval=REFRESH_MS)
+        timer.timeout.connect(self.refresh)
+        timer.start()
+        self.finished.connect(self.deleteLater)
+
+    def refresh(self) -> None:
+        ports = {
+            f"{each.name} · {each.description}".strip(" ·"): each.name for each in list_ports()
+        }
+        for box in (self.port, self.reference):
+            box.offer(ports)
+        if self.advice.text() in ("", NO_PORTS):
+            self.advice.setText("" if ports or self.port.port else NO_PORTS)
+
+    def connection(self) -> Connection:
+        device = DEVICES[self.device.currentData()]
+        if not self.port.port:
+            raise InputError("Choose the monitor's port, or type its name.")
+        reference = self.reference.port if self._form.isRowVisible(self.reference) else ""
+        if reference == self.port.port:
+            raise InputError("The reference needs a port of its own.")
+        told = device.id in NEED_RATE_AND_SCALE
+        if told and self.rate.value() < MIN_RATE_HZ:
+            raise InputError("Give the rate at which the amplifier samples.")
+        return Connection(
+            device=device.id,
+            port=self.port.port,
+            baud=self.baud.currentData(),
+            rate_hz=self.rate.value() if told else None,
+            scale=self.scale.value() if told else None,
+            channel=self.channel.text().strip() or None if device.has_eeg else None,
+            reference_port=reference or None,
+            raw_log=_new_raw_log(device.id) if self.raw.isChecked() else None,
+        )
+
+    def accept(self) -> None:
+        try:
+            connection = self.connection()
+            self._remember()
+            if self._may_use(connection) and self._start(connection):
+                super().accept()
+        except InputError as error:
+            self.advice.setText(in_window_terms(str(error), ""))
+
+    def _may_use(self, connection: Connection) -> bool:
+        """Say why a port will not open. Pressed again, Connect starts and waits for the port."""
+        ports = (connection.port, connection.reference_port)
+        if self._monitoring.live or ports == self._warned:  # A live case holds its ports itself.
+            return True
+        try:
+            for port in ports:
+                if port and "://" not in port:  # An address may take seconds to refuse.
+                    open_port(port, connection.baud or BAUDS[0]).close()
+        except InputError as error:
+            self._warned = ports
+            self.advice.setText(f"{error} Or press Connect again, to start and wait for the port.")
+            return False
+        return True
+
+    def _key(self, name: str) -> str:
+        return f"connect.{self.device.currentData()}.{name}"
+
+    def _remember(self) -> None:
+        self._settings.set("connect.device", self.device.currentData())
+        for name, value in {
+            "port": self.port.port,
+            "reference": self.reference.port,
+            "baud": self.baud.currentData(),
+            "rate_hz": self.rate.value(),
+            "scale": self.scale.value(),
+            "channel": self.channel.text(),
+        }.items():
+            self._settings.set(self._key(name), value)
+        self._settings.save()
+
+    def _show_device(self) -> None:
+        device, get = DEVICES[self.device.currentData()], self._settings.get
+        self.setup.setText(device.module.SETUP)
+        self.port.setEditText(get(self._key("port"), self.port.currentText()))
+        self.reference.setEditText(get(self._key("reference"), ""))
+        self.baud.setCurrentText(str(device.baud))
+        self.baud.setCurrentText(str(get(self._key("baud"), device.baud)))
+        self.rate.setValue(get(self._key("rate_hz"), 0.0))
+        self.scale.setValue(get(self._key("scale"), 1.0))
+        self.channel.setText(get(self._key("channel"), ""))
+        for field in (self.rate, self.scale):
+            self._form.setRowVisible(field, device.id in NEED_RATE_AND_SCALE)
+        self._form.setRowVisible(self.channel, device.has_eeg)
+        self._form.setRowVisible(self.reference, device.has_eeg)
+        self.advice.clear()
+
+    def _lay_out(self) -> None:
+        refresh = QPushButton("Re&fresh", autoDefault=False)
+        refresh.clicked.connect(self.refresh)
+        port = QHBoxLayout()
+        port.addWidget(self.port, 1)
+        port.addWidget(refresh)
+        self._form = form = QFormLayout()
+        form.addRow("&Monitor", self.device)
+        name = Label("&Port")
+        name.setBuddy(self.port)
+        form.addRow(name, port)
+        form.addRow("&Baud rate", self.baud)
+        form.addRow("Sampling &rate", self.rate)
+        form.addRow("&Scale", self.scale)
+        form.addRow("C&hannel", self.channel)
+        form.addRow("Reference BIS p&ort", self.reference)
+        form.addRow("", self.raw)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons.addButton("&Connect", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.setSpacing(10)
+        column.addLayout(form)
+        column.addWidget(Label("Setting up the monitor and cable", "muted", bold=True))
+        self.setup.setAlignment(Qt.AlignmentFlag.AlignTop)
+        for label in (self.setup, self.advice, Label(UNTRIED, "muted")):
+            label.setWordWrap(True)
+            label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            column.addWidget(label, int(label is self.setup))
+        column.addWidget(buttons)
+        self.resize(680, 470)
+        self.device.setFocus()
+
+
+def _new_raw_log(device_id: str) -> Path:
+    folder = data_folder() / "raw"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The raw bytes cannot be saved in {folder}: {error.strerror}.") from error
+    return folder / f"{datetime.now():%Y-%m-%d_%H%M%S}_{device_id}.bin"

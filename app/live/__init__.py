@@ -1,1 +1,0 @@
-"""A case from a monitor: connecting, marking, alarms and running without a window."""

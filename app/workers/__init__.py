@@ -1,0 +1,1 @@
+"""The work that is done away from the GUI thread."""

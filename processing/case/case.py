@@ -1,0 +1,214 @@
+"""The open case: its signal so far, and all that the engine has made of it.
+
+Everything here is only appended to, each part by one thread, so any thread may read it.
+Row i of a per-second array describes the second from i to i + 1, known at `time_s` = i + 1.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from depthscope.processing.arrays import Floats, Growing, Ints, padded_slice
+from depthscope.processing.case.gate import Gate
+from depthscope.processing.case.sample_store import SampleStore
+from depthscope.processing.case.terms import REGISTERED, IndexTerms, too_narrow
+from depthscope.processing.dsp.sampling import ANALYSIS_HZ
+from depthscope.processing.quality.artefacts import Artefact, Findings
+from depthscope.processing.recording import Block, Event, Numeric, Recording
+
+RESAMPLER_DELAY_S = 0.2
+SPECTRUM_HZ = np.arange(0.0, 47.5, 0.5)
+
+
+class Case:
+    """One patient's signal and results. The keywords are the fields of `Recording`."""
+
+    def __init__(
+        self,
+        rate_hz: float,
+        *,
+        scale_problem: str | None = None,
+        low_pass_hz: float | None = None,
+        high_pass_hz: float | None = None,
+    ) -> None:
+        self.rate_hz = rate_hz
+        self.scale_problem = scale_problem
+        self.low_pass_hz, self.high_pass_hz = low_pass_hz, high_pass_hz
+        self.events: list[Event] = []
+        self.gate = Gate()
+        self._tone_gate = Gate()
+        self._raw = SampleStore()
+        self._numerics: dict[str, tuple[Growing, float, str]] = {}
+        self._analysed = Growing(np.float32, (ANALYSIS_HZ,))
+        self._artefacts = Growing(np.uint32)
+        self._quiet = Growing(np.uint32)
+        self._spectra = Growing(np.float16, (len(SPECTRUM_HZ),))
+        self._columns: defaultdict[str, Growing] = defaultdict(Growing)
+
+    @classmethod
+    def of(cls, recording: Recording) -> Case:
+        """A case that holds the whole recording, without a copy of its samples."""
+        case = cls(
+            recording.rate_hz,
+            scale_problem=recording.scale_problem,
+            low_pass_hz=recording.low_pass_hz,
+            high_pass_hz=recording.high_pass_hz,
+        )
+        case._raw = SampleStore(recording.eeg)
+        case.add(Block(0, np.empty(0), recording.numerics, tuple(recording.events)))
+        return case
+
+    def unanalysed(self) -> Case:
+        """A case with no results that shares this one's signal, also as that grows."""
+        case = Case(
+            self.rate_hz,
+            scale_problem=self.scale_problem,
+            low_pass_hz=self.low_pass_hz,
+            high_pass_hz=self.high_pass_hz,
+        )
+        case._raw, case.events = self._raw, self.events
+        case.share_numerics(self)
+        return case
+
+    def share_numerics(self, other: Case) -> None:
+        """Read the monitor's numbers from another lead of the same patient."""
+        self._numerics = other._numerics
+
+    def add(self, block: Block) -> None:
+        """Take the next block. Samples that it skips become a gap; repeated ones are ignored."""
+        for name, numeric in block.numerics.items():
+            if name not in self._numerics:
+                self._numerics[name] = (Growing(row_shape=(2,)), numeric.hold_s, numeric.unit)
+            self._numerics[name][0].extend(np.column_stack([numeric.times_s, numeric.values]))
+        self.events.extend(block.events)
+        if block.start > len(self._raw):
+            self._raw.extend(np.full(block.start - len(self._raw), np.nan))
+        self._raw.extend(block.eeg[len(self._raw) - block.start :])
+
+    def add_seconds(self, analysed: Floats, findings: Findings, spectra: Floats | None) -> None:
+        """Take the engine's reading of the next seconds."""
+        self._analysed.extend(analysed)
+        if spectra is not None:
+            self._spectra.extend(spectra)
+        self._quiet.extend(findings.quiet)
+        spoilt = findings.artefacts & Artefact.SPOILT.value != 0
+        self.gate.extend(spoilt, findings.silence_s)
+        tone = findings.artefacts & Artefact.TONE.value != 0
+        self._tone_gate.extend(spoilt & ~tone, findings.silence_s)
+        self._artefacts.extend(findings.artefacts)
+
+    def gate_for(self, index: IndexTerms) -> Gate:
+        return self._tone_gate if index.accepts_tone else self.gate
+
+    def add_values(self, column: str, values: Floats) -> None:
+        self._columns[column].extend(values)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self._raw) / self.rate_hz
+
+    @property
+    def whole_seconds(self) -> int:
+        """How many seconds have all their samples in."""
+        return math.floor((len(self._raw) + 1e-6) / self.rate_hz)
+
+    @property
+    def seconds(self) -> int:
+        """How many seconds the engine has read."""
+        return len(self._artefacts)
+
+    @property
+    def stated_hz(self) -> float:
+        """Where the input ends, by its rate and the low-pass filter that it states."""
+        return min(self.rate_hz / 2, self.low_pass_hz or math.inf)
+
+    @property
+    def delay_s(self) -> float:
+        """How far the analysed signal trails the raw one."""
+        return 0.0 if self.rate_hz == ANALYSIS_HZ else RESAMPLER_DELAY_S
+
+    @property
+    def raw_samples(self) -> SampleStore:
+        """The samples in µV as they came, to be read in slices."""
+        return self._raw
+
+    @property
+    def frames(self) -> Floats:
+        """The analysed signal in µV, with shape (seconds, 125)."""
+        return self._analysed.values
+
+    @property
+    def artefacts(self) -> Ints:
+        """The `Artefact` flags of each second."""
+        return self._artefacts.values
+
+    @property
+    def quiet(self) -> Ints:
+        """`Findings.quiet` of each second."""
+        return self._quiet.values
+
+    @property
+    def spectra(self) -> Floats:
+        """Power in dB re 1 µV²/Hz at `SPECTRUM_HZ` for each second; NaN without signal."""
+        return self._spectra.values
+
+    @property
+    def numeric_names(self) -> list[str]:
+        return list(self._numerics)
+
+    def raw_between(self, start_s: float, stop_s: float) -> Floats:
+        """Raw samples of that time, NaN where there are none."""
+        return padded_slice(self._raw, round(start_s * self.rate_hz), round(stop_s * self.rate_hz))
+
+    def analysed(self, start_s: float, stop_s: float) -> Floats:
+        """The 125 Hz signal of that time, without offset and mains; NaN where there is none."""
+        return padded_slice(
+            self.frames.reshape(-1), round(start_s * ANALYSIS_HZ), round(stop_s * ANALYSIS_HZ)
+        )
+
+    def numeric(self, name: str, times_s: Floats | Ints) -> Floats:
+        """The monitor's value that stood at each time, or NaN."""
+        return self.readings(name).at(np.asarray(times_s, np.float64))
+
+    def readings(self, name: str) -> Numeric:
+        """The monitor's own readings so far, at their own times."""
+        if name not in self._numerics:
+            return Numeric(np.empty(0), np.empty(0))
+        store, hold_s, unit = self._numerics[name]
+        times_s, values = store.values.T
+        return Numeric(times_s, values, hold_s, unit)
+
+    def column(self, name: str) -> Floats:
+        """An index's value for each second that has been computed, NaN where it is blank."""
+        return self._columns[name].values if name in self._columns else np.empty(0)
+
+    def reason(self, index_id: str, time_s: float) -> str:
+        """Why the index would be blank at that time, in words."""
+        if not REGISTERED:
+            return "Not analysed yet"
+        index = REGISTERED[index_id]
+        if self.scale_problem:
+            return "Amplitudes are not in µV"
+        if self.stated_hz < index.least_hz:
+            return too_narrow(self.stated_hz)
+        second = min(int(time_s), self.seconds)
+        if second < 1:
+            return f"Collecting {index.first_value_s} s more"
+        gate = self.gate_for(index)
+        unusable_s = gate.unusable_s(second)
+        missing_s = index.first_value_s - gate.usable_s(second, index.window_s)
+        if unusable_s and missing_s > 0:
+            label = Artefact(int(self.artefacts[second - 1])).label
+            return f"{label} for {unusable_s} s" if unusable_s > 1 else label
+        if missing_s > 0:
+            return f"Collecting {missing_s} s more"
+        if (ends_hz := self.column(index.narrow_column)[second - 1 : second]).sum() > 0:
+            return too_narrow(ends_hz[0])
+        return index.blank_reason(self, second) or "Undefined for this signal"
+
+    # Earlier names, kept for programs that use them.
+    raw, store = raw_between, raw_samples
+    samples = property(lambda self: self.raw_samples[:])

@@ -1,0 +1,30 @@
+"""What happened in a case, with its meaning in types: events and stages."""
+
+from depthscope.processing.events.event import Event, in_order
+from depthscope.processing.events.meaning import (
+    PROPOSED,
+    Alarm,
+    Delivery,
+    Drug,
+    EventKind,
+    EventOrigin,
+    Finding,
+    Milestone,
+    Priority,
+)
+from depthscope.processing.events.stages import Stages
+
+__all__ = [
+    "PROPOSED",
+    "Alarm",
+    "Delivery",
+    "Drug",
+    "Event",
+    "EventKind",
+    "EventOrigin",
+    "Finding",
+    "Milestone",
+    "Priority",
+    "Stages",
+    "in_order",
+]

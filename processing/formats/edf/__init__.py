@@ -1,0 +1,8 @@
+"""EDF, EDF+ and BDF."""
+
+from typing import TYPE_CHECKING
+
+from depthscope.processing.old_names import forwarding
+
+if not TYPE_CHECKING:
+    __getattr__ = forwarding(__name__)

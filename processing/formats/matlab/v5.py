@@ -1,0 +1,161 @@
+"""MATLAB files of versions 5 to 7. Numeric arrays are streamed; a structure is loaded whole."""
+
+from __future__ import annotations
+
+import io
+import math
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from depthscope.processing.errors import InputError
+from depthscope.processing.formats.inflate import Inflater, skip
+from depthscope.processing.formats.matlab import nested
+from depthscope.processing.formats.source import CUT_OFF, MAX_COMPRESSION, Request, Source
+from depthscope.processing.formats.variables import Variable, in_memory, interpret, overstated
+
+_HEADER_BYTES = 128
+_COMPRESSED = 15
+_CONTAINERS = (nested.CELL, nested.STRUCTURE, nested.TEXT)
+_BLOCK_BYTES = 1 << 22
+_MAX_VARIABLES = 10_000
+
+
+@dataclass(frozen=True)
+class _Element:
+    """Where a variable lies in the file, with its tag."""
+
+    path: Path
+    order: str
+    start: int
+    length: int
+    compressed: bool
+    is_cut: bool
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        with self.path.open("rb") as file:
+            file.seek(self.start + 8 * self.compressed)
+            yield io.BufferedReader(Inflater(file)) if self.compressed else file
+
+    def whole(self, parser: nested.Parser) -> Any:
+        with self.open() as file:
+            left, data = parser.tag(file.read(8), 0)[1], bytearray()
+            while left and (piece := file.read(min(left, _BLOCK_BYTES))):
+                data += piece
+                left -= len(piece)
+            self._prove(file, _BLOCK_BYTES)
+        try:
+            return parser.value(memoryview(data).toreadonly())
+        except nested.DamagedError:
+            raise InputError(f"{self.path.name} is damaged: a variable does not add up.") from None
+
+    def _prove(self, file: IO[bytes], most_bytes: int) -> None:
+        """Only at its end does a compressed variable prove itself by its checksum."""
+        if isinstance(stream := getattr(file, "raw", None), Inflater) and not self.is_cut:
+            skip(file, most_bytes)
+            if not stream.is_whole:
+                raise InputError(f"{self.path.name} is damaged: a checksum is wrong.")
+
+    def row(
+        self, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], index: int
+    ) -> NDArray[Any]:
+        """One signal, which is short if the file is cut off. The first axis varies fastest."""
+        sizes = [n for n in shape if n > 1] or [1]
+        left = max(sizes)
+        stride = 1 if sizes[0] == left else sizes[0]
+        pieces = [np.empty(0, dtype)]
+        with self.open() as file:
+            skip(file, offset + dtype.itemsize * index * (left if stride == 1 else 0))
+            while left:
+                wanted = min(left, _BLOCK_BYTES // (stride * dtype.itemsize) + 1)
+                data = file.read(wanted * stride * dtype.itemsize)
+                block = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
+                pieces.append(block[index % stride :: stride].copy())
+                if len(pieces[-1]) < wanted and not self.is_cut:
+                    raise InputError(f"{self.path.name} is damaged: a variable ends too soon.")
+                left = left - wanted if len(pieces[-1]) == wanted else 0
+            self._prove(file, math.prod(shape) * dtype.itemsize + 64)
+        return np.concatenate(pieces)
+
+
+def open_source(request: Request) -> Source:
+    variables: list[Variable] = []
+    texts: dict[str, list[str]] = {}
+    path, notices = request.path, []
+
+    def unpack(name: str, value: Any) -> None:
+        if isinstance(value, dict):
+            for field, inner in value.items():
+                unpack(f"{name}.{field}", inner)
+        elif isinstance(value, list):  # An array of structures, such as EEGLAB's chanlocs.
+            labels = [item.get("labels", ()) for item in value if isinstance(item, dict)]
+            texts[f"{name}.labels"] = [str(each[0]) for each in labels if nested.is_text(each)]
+        elif nested.is_text(value):
+            texts[name] = value.tolist()
+        elif value is not None:
+            variables.append(in_memory(name, value))
+
+    def refuse(name: str, _: int) -> NDArray[Any]:
+        raise InputError(f"{name} in {path.name} holds complex numbers, not EEG.")
+
+    for element in _elements(path):
+        with element.open() as file:
+            head = file.read(1024)
+        if element.is_cut:
+            notices.append(CUT_OFF)
+            if len(head) < 1024:
+                break
+        parser = nested.Parser(element.order)
+        flags = struct.unpack_from(f"{element.order}I", head, 16)[0]
+        if flags & 0xFF not in (*_CONTAINERS, *nested.NUMERIC) or flags & nested.LOGICAL:
+            continue
+        _, length, at, after = parser.tag(head, 24)
+        shape = struct.unpack_from(f"{element.order}{length // 4}I", head, at)
+        _, length, at, after = parser.tag(head, after)
+        if not (name := head[at : at + length].decode("latin-1")):
+            continue
+        if math.prod(shape) > element.length * (MAX_COMPRESSION if element.compressed else 1):
+            raise overstated(request)
+        if flags & 0xFF in _CONTAINERS:
+            if not element.is_cut:
+                unpack(name, element.whole(parser))
+            continue
+        kind, length, at, _ = parser.tag(head, after)
+        if kind not in nested.STORED:
+            raise InputError(f"{path.name} is damaged: a variable is of no known type.")
+        dtype = np.dtype(element.order + nested.STORED[kind])
+        if math.prod(shape) * dtype.itemsize > length:
+            raise overstated(request)
+        row = (
+            partial(refuse, name)
+            if flags & nested.COMPLEX
+            else partial(element.row, at, dtype, shape)
+        )
+        variables.append(Variable(name, shape, row, element.is_cut))
+    if not variables and (notices or not texts):
+        raise InputError(f"{path.name} is cut off or holds no variables.")
+    source = interpret(variables, texts, request)
+    source.notices[:0] = notices
+    return source
+
+
+def _elements(path: Path) -> Iterator[_Element]:
+    size, start = path.stat().st_size, _HEADER_BYTES
+    with path.open("rb") as file:
+        order = ">" if file.read(_HEADER_BYTES).endswith(b"MI") else "<"
+        for _ in range(_MAX_VARIABLES):
+            if len(tag := file.read(8)) < 8 or not any(tag):
+                return
+            kind, length = struct.unpack(f"{order}II", tag)
+            end = file.seek(length, 1)
+            yield _Element(path, order, start, end - start, kind == _COMPRESSED, end > size)
+            start = end
+    raise InputError(f"{path.name} has more than the limit of {_MAX_VARIABLES:,} variables.")

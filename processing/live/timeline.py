@@ -1,0 +1,164 @@
+"""Placing a monitor's samples, numbers and marks on the case's time axis. No I/O, no clock.
+
+Time is counted in samples. The steady clock only measures silences, each from the last samples
+before it, so no drift between the two clocks builds up.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from depthscope.processing.arrays import Floats
+from depthscope.processing.devices.protocol import Samples
+from depthscope.processing.record.alarms import NO_SIGNAL_S
+from depthscope.processing.recording import Block, Event, Numeric
+
+#: After a pause this long, samples wait `SETTLE_S` to show whether the rest is late or lost.
+STALL_S, SETTLE_S = 0.8, 0.3
+#: A silence is written as a gap from here on; until then late bytes still find their place.
+GRACE_S = 4.0
+#: A gap is written this far behind the clock, since the samples that end it are already that old.
+IN_FLIGHT_S = 0.6
+#: The protocol's own count of lost samples is trusted while the clock agrees this well.
+AGREEMENT_S = 0.6
+
+
+class Timeline:
+    """Collects messages, and hands them out as blocks of `width` channels.
+
+    The analysed signal is channel `picks[0]`, less `picks[1]` if there is one. With no `picks`
+    there is no EEG, and the clock alone moves the case on. Nothing is placed beyond `stop`.
+    """
+
+    def __init__(
+        self,
+        rate_hz: float,
+        width: int,
+        picks: tuple[int, ...],
+        now_s: float,
+        start: int = 0,
+        stop: int | None = None,
+    ) -> None:
+        self.rate_hz, self._width, self._picks, self._stop = rate_hz, width, picks, stop
+        #: The number of the next sample.
+        self.position = start
+        self._anchor = (now_s, start)
+        self._parts: list[Floats] = []
+        self._held: list[Samples | Callable[[], None]] = []
+        self._held_s = (now_s, now_s)
+        self._broken = start > 0
+        self._reading_at: int | None = None
+        self._numerics: dict[str, tuple[dict[float, float], float]] = {}
+        self._events: list[Event] = []
+
+    @property
+    def ended(self) -> bool:
+        return self._stop is not None and self.position >= self._stop
+
+    def interrupt(self) -> None:
+        """The port was opened anew, so the protocol cannot know what was lost."""
+        self._broken = True
+
+    def add_samples(self, samples: Samples, now_s: float) -> None:
+        if self._held or self._broken or now_s - self._anchor[0] > STALL_S:
+            self._held_s = (self._held_s[0] if self._held else now_s, now_s)
+            self._held.append(samples)
+        else:
+            self._pad(self.position + samples.lost)
+            self._append(samples.uv)
+            self._anchor = (now_s, self.position)
+
+    def add_numbers(self, values: dict[str, float], every_s: float) -> None:
+        if self._held:
+            self._held.append(partial(self.add_numbers, values, every_s))
+            return
+        if not self._picks:
+            # Readings that come faster than the clock, as after a stall, keep their spacing.
+            step = round(every_s * self.rate_hz)
+            if self._reading_at is not None and self.position - self._reading_at < step / 2:
+                self._pad(self._reading_at + step)
+            self._reading_at = self.position
+        if not self.ended:
+            hold_s = max(5.0, 2 * every_s)
+            for name, value in values.items():
+                self._numerics.setdefault(name, ({}, hold_s))[0][self._next_s] = value
+
+    def add_mark(self, text: str) -> None:
+        if self._held:
+            self._held.append(partial(self.add_mark, text))
+        else:
+            self._events.append(Event(self._next_s, text))
+
+    def tick(self, now_s: float) -> None:
+        """Let time pass. All bytes that had come by `now_s` must have been added."""
+        if self._held:
+            if now_s - self._held_s[0] >= SETTLE_S:
+                self._release()
+        elif not self._picks and self.position > self._by_clock(now_s):
+            self._anchor = (now_s, self.position)
+        elif not self._picks:
+            self._pad(self._by_clock(now_s))
+        elif (silent_s := now_s - self._anchor[0]) >= GRACE_S:
+            self._pad(self._by_clock(now_s - IN_FLIGHT_S))
+            if silent_s >= NO_SIGNAL_S:  # The alarm does not wait.
+                self._pad(self._anchor[1] + math.ceil(NO_SIGNAL_S * self.rate_hz))
+
+    def take(self, *, last: bool = False) -> Block | None:
+        """What was placed since the last call. Numbers and marks wait for the next sample."""
+        if last and self._held:
+            self._release()
+        if not self._parts and not (last and self._events):
+            return None
+        channels = np.concatenate([np.empty((0, self._width)), *self._parts])
+        eeg = channels[:, self._picks[0] if self._picks else 0].copy()
+        if len(self._picks) == 2:
+            eeg -= channels[:, self._picks[1]]
+        numerics = {
+            name: Numeric(np.array(list(readings)), np.array(list(readings.values())), hold_s)
+            for name, (readings, hold_s) in self._numerics.items()
+        }
+        end_s = self.position / self.rate_hz if last else np.inf
+        events = tuple(Event(min(event.time_s, end_s), event.text) for event in self._events)
+        start = self.position - len(eeg)
+        self._parts, self._numerics, self._events = [], {}, []
+        return Block(start, eeg, numerics, events, channels)
+
+    @property
+    def _next_s(self) -> float:
+        """A time after every second that is complete, and so may have been shown."""
+        return (self.position + 0.5) / self.rate_hz
+
+    def _by_clock(self, now_s: float) -> int:
+        return self._anchor[1] + int((now_s - self._anchor[0]) * self.rate_hz)
+
+    def _release(self) -> None:
+        held, self._held = self._held, []
+        counted = sum(each.lost + len(each.uv) for each in held if isinstance(each, Samples))
+        unexplained = self._by_clock(self._held_s[1]) - self._anchor[1] - counted
+        if unexplained < (0 if self._broken else AGREEMENT_S * self.rate_hz):
+            unexplained = 0
+        # Counting from the anchor takes in whatever part of the gap is written already.
+        place = self._anchor[1] + unexplained
+        for each in held:
+            if not isinstance(each, Samples):
+                each()
+                continue
+            self._pad(place + each.lost)
+            self._append(each.uv)
+            place += each.lost + len(each.uv)
+        self._anchor, self._broken = (self._held_s[1], self.position), False
+
+    def _pad(self, until: int) -> None:
+        if until > self.position:
+            self._append(np.broadcast_to(np.nan, (until - self.position, self._width)))
+
+    def _append(self, uv: Floats) -> None:
+        if self._stop is not None:
+            uv = uv[: max(self._stop - self.position, 0)]
+        if len(uv):
+            self._parts.append(uv)
+            self.position += len(uv)

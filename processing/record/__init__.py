@@ -1,0 +1,1 @@
+"""One record of a case: its leads, events, stages, alarms, notes and summary."""

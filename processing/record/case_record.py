@@ -1,0 +1,239 @@
+"""The one record of a case, behind the window, the commands, the report and the exports."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from depthscope.processing.arrays import Floats, Ints, padded_slice
+from depthscope.processing.case import Case
+from depthscope.processing.events import Event, Stages
+from depthscope.processing.indices import DEFAULT_IDS, select
+from depthscope.processing.indices.models.weights import GivenWeights
+from depthscope.processing.record.alarm_log import AlarmLog
+from depthscope.processing.record.alarms import Change, Limits
+from depthscope.processing.record.notebook import Notebook
+from depthscope.processing.record.notes import Notes, proposals_of
+from depthscope.processing.record.summary import Summary, summarise
+from depthscope.processing.recording import MAX_LEADS, Block, Lead, Numeric, Patient, Recording
+
+if TYPE_CHECKING:
+    from depthscope.processing.engine.engine import Engine
+
+_BATCH_S = 600
+
+
+class AnalysedLead:
+    """One channel's `Case`, and the `Engine` that fills it once `CaseRecord.advance` has run."""
+
+    def __init__(self, name: str, case: Case, weights: GivenWeights) -> None:
+        self.name, self.case, self.weights = name, case, weights
+        self.engine: Engine | None = None
+
+
+class CaseRecord:
+    """The leads, numerics, events, stages, patient, clock and alarms of one case.
+
+    It holds the whole `recording`, or with `growing` takes its samples and numerics as blocks.
+    The first lead gives the number and the alarms. Records of one recording, such as a replay
+    and its review, share a `notebook`; without one the saved notes are read.
+
+    `add`, `advance` and `watch_alarms` may each have a thread of their own, and any thread may
+    read. `analyse` does their work on the caller's. `tell` is as for `Engine`.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        *,
+        growing: bool = False,
+        notebook: Notebook | None = None,
+        weights: GivenWeights = (),
+        limits: Limits | None = None,
+        spectra: bool = True,
+        tell: Callable[[str], object] | None = None,
+    ) -> None:
+        self.recording, self.growing = recording, growing
+        self.notebook = notebook or Notebook(recording)
+        self.alarms = AlarmLog(limits)
+        #: Without EEG the alarms watch the monitor's own numbers.
+        self.has_eeg = recording.has_eeg if len(recording.eeg) else True
+        self._spectra, self._tell = spectra, tell
+        first = Lead(
+            recording.channel,
+            recording.eeg,
+            recording.scale_problem,
+            recording.low_pass_hz,
+            recording.high_pass_hz,
+        )
+        #: Replaced whole by `use_weights`.
+        self.leads = tuple(
+            AnalysedLead(lead.name, self._case_of(lead), weights)
+            for lead in (first, *recording.other_leads)[:MAX_LEADS]
+        )
+        for lead in self.leads[1:]:
+            lead.case.share_numerics(self.case)
+        if not growing:
+            self.case.add(Block(0, np.empty(0), recording.numerics))
+        self._published: Notes | None = None
+        self.publish_events()
+
+    @property
+    def case(self) -> Case:
+        """The first lead's signal and results."""
+        return self.leads[0].case
+
+    @property
+    def numerics(self) -> dict[str, Numeric]:
+        return {name: self.case.readings(name) for name in self.case.numeric_names}
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        return self.notebook.notes.events
+
+    @property
+    def stages(self) -> Stages:
+        return self.notebook.stages
+
+    @property
+    def patient(self) -> Patient:
+        return self.notebook.notes.patient
+
+    @property
+    def start(self) -> datetime | None:
+        """The clock at the start, with its zone where that is known."""
+        return self.recording.start
+
+    @property
+    def spectra(self) -> Floats:
+        return self.case.spectra
+
+    @property
+    def artefacts(self) -> Ints:
+        return self.case.artefacts
+
+    @property
+    def computed_s(self) -> int:
+        """How many seconds of the first lead have all their default indices."""
+        return min(len(self.case.column(each)) for each in DEFAULT_IDS)
+
+    def add(self, block: Block) -> None:
+        """Take the next samples and numerics. Events go to `notebook.take`, if they are new."""
+        first, *others = self.leads
+        for lead in others:
+            missing = lead.name not in block.other_leads
+            eeg = np.full(len(block.eeg), np.nan) if missing else block.other_leads[lead.name]
+            lead.case.add(Block(block.start, eeg))
+        first.case.add(Block(block.start, block.eeg, block.numerics))
+
+    def advance(self, max_seconds: int = _BATCH_S) -> int:
+        """Analyse the next seconds of every lead, the first one first. Returns the most read."""
+        return max(self._engine_of(lead).advance(max_seconds) for lead in self.leads)
+
+    def watch_alarms(self, recorder_fault: str = "") -> list[Change]:
+        """Work out the alarms as far as the first lead is analysed, and return the new changes."""
+        self.publish_events()
+        return self.alarms.update(self.case, recorder_fault, has_eeg=self.has_eeg)
+
+    def publish_events(self) -> None:
+        """Give each lead's `Case` the log as it stands."""
+        while (notes := self.notebook.notes) is not self._published:
+            self._published = notes
+            for lead in self.leads:
+                lead.case.events = list(notes.events)
+
+    def propose(self) -> None:
+        """Let the signal suggest stages and events, wherever nobody has decided."""
+        self.notebook.propose(proposals_of(self.case))
+        self.publish_events()
+
+    def compute(self, indices: Iterable[str] = ()) -> None:
+        """Analyse all that has come, with further indices for the first lead."""
+        while self.advance():
+            pass
+        self._engine_of(self.leads[0]).finish(indices)
+
+    def analyse(self, indices: Iterable[str] = ()) -> CaseRecord:
+        """`compute`, with the alarms and the proposals."""
+        self.compute(indices)
+        self.watch_alarms()
+        self.propose()
+        return self
+
+    def use_weights(self, weights: GivenWeights) -> None:
+        """Analyse afresh. The signal, the log and the alarms so far are kept."""
+        self.alarms.past_until_s = max(self.alarms.past_until_s, self.computed_s + 0.5)
+        self.leads = tuple(
+            AnalysedLead(lead.name, lead.case.unanalysed(), weights) for lead in self.leads
+        )
+
+    def table(self, indices: str | Iterable[str] = (), lead: int = 0) -> dict[str, Floats]:
+        """The columns of `analyze` for one of `leads`, computed as far as needed."""
+        from depthscope.processing.engine.engine import table
+
+        chosen, ids = self.leads[lead], select(indices)
+        self._engine_of(chosen).finish(ids)
+        return table(chosen.case, ids, 0, chosen.case.seconds)
+
+    def summary(self, span_s: tuple[float, float] | None = None) -> Summary:
+        self.publish_events()
+        return summarise(self.case, span_s)
+
+    def snapshot(self) -> Recording:
+        """All that the record holds now, as a recording of its own."""
+        notes, recording = self.notebook.notes, self.recording
+        if self.growing and not len(recording.eeg):
+            eeg = self.case.raw_samples[:]
+            others = tuple(
+                Lead(lead.name, padded_slice(lead.case.raw_samples, 0, len(eeg)))
+                for lead in self.leads[1:]
+            )
+            recording = replace(
+                recording,
+                eeg=eeg,
+                numerics=self.numerics,
+                other_leads=others,
+                notices=[*recording.notices, "The case was still running when this was written."],
+                scale_problem=self.case.scale_problem,
+            )
+        return replace(
+            recording, events=list(notes.events), stages=notes.stages, patient=notes.patient
+        )
+
+    def export(self, path: str | Path, **options: Any) -> Sequence[str]:
+        """Write the record as EDF+, CSV or `.dscope`, with the options of `formats.export`."""
+        from depthscope.processing.formats.export import export
+
+        return export(self.snapshot(), path, **options)
+
+    def _case_of(self, lead: Lead) -> Case:
+        return Case.of(
+            Recording(
+                np.empty(0) if self.growing else lead.eeg,
+                self.recording.rate_hz,
+                scale_problem=lead.scale_problem,
+                low_pass_hz=lead.low_pass_hz,
+                high_pass_hz=lead.high_pass_hz,
+            )
+        )
+
+    def _engine_of(self, lead: AnalysedLead) -> Engine:
+        if lead.engine is None:
+            from depthscope.processing.engine.engine import Engine
+
+            lead.engine = Engine(
+                lead.case, spectra=self._spectra, weights=lead.weights, tell=self._tell
+            )
+        return lead.engine
+
+
+def open_case(path: str | Path, *, weights: GivenWeights = (), **options: Any) -> CaseRecord:
+    """Read and analyse a file, with its saved notes. `options` are those of `read`."""
+    from depthscope.processing.formats import read
+
+    return CaseRecord(read(path, **options), weights=weights).analyse()

@@ -1,0 +1,8 @@
+"""The `.dscope` file, and writing a live case to it."""
+
+from typing import TYPE_CHECKING
+
+from depthscope.processing.old_names import forwarding
+
+if not TYPE_CHECKING:
+    __getattr__ = forwarding(__name__)

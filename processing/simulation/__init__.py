@@ -1,0 +1,1 @@
+"""The simulated patient, with the drugs and rhythms that shape the EEG."""

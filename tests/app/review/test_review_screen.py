@@ -1,0 +1,219 @@
+"""Review in the window, with its real threads, driven by mouse and keys."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+import painted
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from depthscope.app.window.channel_dialog import ChannelDialog
+from depthscope.app.window.outputs import SaveDialog
+from depthscope.app.workers.loader import Request
+from depthscope.processing import analyze, read
+from depthscope.processing.engine.engine import Engine
+from depthscope.processing.errors import InputError
+from depthscope.processing.record.alarms import Change
+from depthscope.processing.record.notes import Notes, load_notes
+from depthscope.processing.record.stages import Stages
+from depthscope.processing.recording import Event
+from depthscope.widgets import theme
+from depthscope.widgets.review.event_dialog import EventDialog
+from depthscope.widgets.review.notebook import Notebook
+from depthscope.widgets.review.timeline import EVENT
+
+LONG_MS = 120_000
+LEFT, Key, Modifier = Qt.MouseButton.LeftButton, Qt.Key, Qt.KeyboardModifier
+
+
+@pytest.fixture
+def path(tmp_path, recording):
+    """The recording as a table with two channels and BIS."""
+    (tmp_path / "cases").mkdir()
+    times_s, eeg = np.arange(len(recording.eeg)) / 125, recording.eeg
+    rows = np.column_stack([times_s, eeg, eeg[::-1], np.full(len(eeg), 47)])
+    path = tmp_path / "cases" / "one.csv"
+    np.savetxt(path, rows, "%.3f", ",", header="time (s),Fp1 (uV),Fp2 (uV),BIS", comments="")
+    return path
+
+
+@pytest.fixture
+def window(make_window, qtbot, path):
+    window = make_window(mode="review", still=True)
+    window.activateWindow()
+    window.open(Request(path))
+    qtbot.waitUntil(window.settle, timeout=LONG_MS)
+    return window
+
+
+def drag(qtbot, widget, start, stop, modifier=Modifier.NoModifier):
+    qtbot.mousePress(widget, LEFT, modifier, start)
+    qtbot.mouseMove(widget, stop)
+    qtbot.mouseRelease(widget, LEFT, modifier, stop)
+
+
+def on_plot(plot, time_s):
+    return plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(time_s, 20)))
+
+
+def test_numbers_and_picture_follow_the_mouse_and_keys(window, qtbot, path):
+    review, model = window.review, window.review.review_model
+    assert (window.width(), window.height()) == (1280, 720)
+    depth, plot = analyze(read(path))["depth"], review.spectra.plot
+    assert review.trend.curves["bis"].xData[-1] == 90
+    for time_s in (80.5, 45.5):
+        qtbot.mouseClick(plot.viewport(), LEFT, pos=on_plot(plot, time_s))
+        qtbot.waitUntil(window.settle, timeout=LONG_MS)
+        assert model.now_s == pytest.approx(time_s, abs=0.3)
+        assert review.readout.number.text == f"{depth[int(time_s) - 1]:.0f}"
+        assert model.snapshot.picture.end_s == time_s + 0.5
+        assert review.timeline.lanes.x_at(time_s) == pytest.approx(on_plot(plot, time_s).x(), abs=2)
+    qtbot.keyClick(window, Key.Key_Right)
+    qtbot.keyClick(window, Key.Key_Right, Modifier.ShiftModifier)
+    assert (model.now_s, model.selection) == (47, (46, 47))
+    drag(qtbot, plot.viewport(), on_plot(plot, 70), on_plot(plot, 20), Modifier.ShiftModifier)
+    assert model.selection == (20, 70)
+
+    at = QPointF(on_plot(plot, 30))
+    still = Qt.MouseButton.NoButton, Modifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
+    QApplication.sendEvent(plot.viewport(), QWheelEvent(at, at, QPoint(), QPoint(0, 2400), *still))
+    start_s, stop_s = review.trend.plot.viewRange()[0]
+    assert (stop_s - start_s, start_s < 30 < stop_s) == (pytest.approx(1), True)
+    qtbot.keyClick(window, Key.Key_0)
+    assert model.time_range() == (0, 90)
+
+    review.set_speed(60)
+    window.pause.trigger()
+    qtbot.waitUntil(lambda: not review.playing)
+    assert model.now_s == 90
+
+
+def test_events_are_added_dragged_undone_and_saved(window, qtbot, path, monkeypatch):
+    review, lanes, before = window.review, window.review.timeline.lanes, path.read_bytes()
+    window.go_to(30)
+    qtbot.keyClick(window, Key.Key_M)
+    dialog = window.findChild(EventDialog)
+    assert not dialog.ok.isEnabled()
+    dialog.text.setEditText("<b>Incision</b>")
+    dialog.ok.click()
+    y = int(lanes.lane(EVENT).center().y())
+    drag(qtbot, lanes, *(QPoint(round(lanes.x_at(each)), y) for each in (30, 60)))
+    assert load_notes(read(path)).events == (Event(60, "<b>Incision</b>"),)
+    review.tabs.events.edits["Undo"].trigger()
+    assert load_notes(read(path)).events == (Event(30, "<b>Incision</b>"),)
+    assert review.notebook.is_proposed("maintenance_s")
+    assert path.read_bytes() == before
+
+    def full(*_):
+        raise InputError("The disk is full.")
+
+    monkeypatch.setattr("depthscope.app.review.screen.save_notes", full)
+    review.tabs.events.edits["Redo"].trigger()
+    assert (window.errors.label.text(), review.unsaved) == ("The disk is full.", True)
+    monkeypatch.undo()
+    window.close()
+    assert load_notes(read(path)).events[0].time_s == 60
+
+
+def test_alarms_take_no_room_from_the_name_of_a_mark(window):
+    lanes, notebook, colours = window.review.timeline.lanes, window.review.notebook, theme.current()
+    notebook.add(Event(40, "Incision of the skin"))
+    name, red = painted.mask(lanes, colours.warning), painted.count(lanes, colours.danger)
+    for time_s in (39, 41, 45):
+        notebook.add(Change(time_s, "too_light", 3, True, "Too light").event)
+    assert (painted.mask(lanes, colours.warning) == name).all()
+    assert painted.count(lanes, colours.danger) > red
+    assert "Too light" in lanes._tip(QPointF(lanes.x_at(45), lanes.lane(EVENT).center().y()))
+
+
+def test_proposals_never_overrule_the_user(qapp):
+    notebook, proposed = Notebook(), Event(10, "Induction (proposed)")
+    notebook.add(Event(5, "Early"))
+    notebook.propose(Notes((proposed,), Stages(10, 80)))
+    assert [each.text for each in notebook.notes.events] == ["Early", proposed.text]
+    notebook.rewrite(proposed, replace(proposed, time_s=12))
+    notebook.begin_stage("maintenance_s", 85)
+    notebook.propose(Notes((proposed,), Stages(11, 80)))
+    assert (notebook.notes.events[1], notebook.stages) == (Event(12, "Induction"), Stages(85, 85))
+    assert not notebook.is_proposed("maintenance_s")
+
+
+def test_review_leaves_the_replay_alone_and_can_follow_a_growing_case(
+    make_window, qtbot, recording
+):
+    window = make_window(speed=5)
+    window.player.play(recording, 40)
+    pipeline, review = window.player.pipeline, window.review
+    window.show_screen(review)
+    window.go_to(5)
+    review.open(recording, at_s=20, live=True)
+    assert review.model.case is pipeline.case
+    qtbot.waitUntil(lambda: review.model.time_range()[1] > 42, timeout=LONG_MS)
+    window.go_to(30)
+    qtbot.waitUntil(lambda: review.model.snapshot.time_s == 30, timeout=LONG_MS)
+    assert window.player.pipeline is pipeline
+    assert not window.player.replay.paused
+    depth = pipeline.case.column("depth")
+    np.testing.assert_array_equal(depth, analyze(recording)["depth"][: len(depth)])
+
+
+def test_analysis_is_cancelled_and_continued(make_window, qtbot, path, monkeypatch):
+    release, advance = threading.Event(), Engine.advance
+    monkeypatch.setattr(
+        Engine, "advance", lambda engine, max_seconds: release.wait(60) and advance(engine, 10)
+    )
+    window = make_window(mode="review", still=True)
+    window.open(Request(path, at_s=80))
+    qtbot.waitUntil(lambda: window.review.pipeline is not None, timeout=LONG_MS)
+    window.progress.button.click()
+    release.set()
+    qtbot.waitUntil(lambda: window.review.readout.note.text == "Not analysed")
+    assert window.review.tabs.summary.summary is None
+    window.progress.button.click()
+    qtbot.waitUntil(window.settle, timeout=LONG_MS)
+    assert window.review.tabs.summary.summary is not None
+    assert not window.progress.isVisible()
+
+
+def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
+    first = window.recording.eeg
+    window.top_bar.channel.click()
+    dialog = window.findChild(ChannelDialog)
+    dialog.second.setCurrentIndex(2)
+    dialog.ok.click()
+    qtbot.waitUntil(window.settle, timeout=LONG_MS)
+    np.testing.assert_allclose(window.review.model.case.raw_samples[:], first - first[::-1])
+
+    window.review.notebook.add(Event(12, "Bolus"))
+    window.outputs.ask_export()
+    dialog = window.findChild(SaveDialog)
+    assert not dialog.identity.isChecked()
+    dialog.selectFile(str(path.with_name("two.edf")))
+    dialog.accept()
+    window.outputs.report(tmp_path / "report.pdf")
+    qtbot.waitUntil(lambda: not window.outputs.writing, timeout=LONG_MS)
+    assert window.error == ""
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+    assert Event(12, "Bolus") in read(path.with_name("two.edf")).events
+
+    window.open(Request(path.parent))
+    cases = window.review.tabs.cases
+    qtbot.waitUntil(lambda: cases.table.topLevelItemCount() == 2, timeout=LONG_MS)
+    assert cases.isVisible()
+    cases.case_chosen.emit(path.with_name("two.edf"))
+    qtbot.waitUntil(lambda: window.review.recording.name == "two", timeout=LONG_MS)
+
+
+def test_numerics_alone_open_as_a_trend(make_window, qtbot, recording, monkeypatch):
+    trend = replace(recording, eeg=np.full(len(recording.eeg), np.nan))
+    monkeypatch.setattr(Request, "read", lambda _: trend)
+    window = make_window(still=True)
+    window.open(Request(at_s=50))
+    qtbot.waitUntil(window.settle, timeout=LONG_MS)
+    review = window.review
+    assert window.reviewing
+    assert not review.hilbert.isVisible()
+    assert (review.readout.bis.text, review.readout.note.text) == ("47", "No EEG in this file")

@@ -1,0 +1,182 @@
+import weakref
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from depthscope.app.teaching.lessons import user_folder
+from depthscope.app.teaching.shell import PAGES
+from depthscope.app.workers.loader import Request
+from depthscope.processing.devices.emulation import Emulation
+from depthscope.processing.live.live_case import Connection
+from depthscope.processing.teaching.quiz import ANSWERS
+from depthscope.widgets import theme
+
+#: What the words of a step promise: the least and greatest depth, and suppression ratio.
+PROMISED = {
+    "Scale first": (80, 100, 0, 0),
+    "Awake": (80, 100, 0, 0),
+    "Induction": (55, 80, 0, 0),
+    "Maintenance": (40, 60, 0, 0),
+    "Waking": (65, 100, 0, 0),
+    "Muscle": (61, 100, 0, 0),
+    "Ketamine": (61, 100, 0, 0),
+    "A flat line that is not suppression": (30, 60, 0, 0),
+    "Before it begins": (25, 50, 0, 0),
+    "The suppression ratio": (0, 30, 40, 90),
+}
+
+
+@pytest.fixture
+def wait(qtbot):
+    return lambda window: qtbot.waitUntil(window.settle, timeout=120_000)
+
+
+@pytest.fixture
+def open_in(monkeypatch, tmp_path, wait):
+    def open_recording(window, recording):
+        monkeypatch.setattr(Request, "read", lambda _: recording)
+        window.open(Request(tmp_path / "case.edf"))
+        wait(window)
+
+    return open_recording
+
+
+def press(qtbot, window, key):
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    qtbot.keyClick(window.focusWidget() or window, key)
+
+
+def test_every_step_of_every_lesson(make_window, wait):
+    window = make_window(mode="teaching")
+    view, checked = window.teaching.view, set()
+    assert len(view.lessons) >= 6
+    for lesson in view.lessons:
+        for place, step in enumerate(lesson.steps):
+            view.show_step(lesson, place)
+            wait(window)
+            assert (view.card.fault.text(), window.error) == ("", ""), step.title
+            assert view.pages[step.page].isVisible()
+            assert view.card.text.text() == step.text
+            assert window.top_bar.badge.text() == "SIMULATED"
+            assert window.size().toTuple() == (1280, 720), step.title
+            if step.title in PROMISED:
+                low, high, least, most = PROMISED[step.title]
+                assert low <= view.page.model.reading("depth").value <= high
+                assert least <= view.page.model.reading("suppression_ratio").value <= most
+                checked.add(step.title)
+    assert checked == set(PROMISED)
+
+
+def test_the_mark_follows_what_is_shown_and_the_quiz_scores(make_window, recording, open_in, wait):
+    window = make_window()
+    assert window.teaching.view is None
+    open_in(window, recording)
+    window.show_screen(window.teaching)
+    wait(window)
+    view = window.teaching.view
+    assert view.material.recording is recording
+    assert (window.top_bar.badge.text(), window.can_play) == ("PAST CASE", False)
+    view.case_bar.slider.setValue(50)
+    assert view.page.model.now_s == 50
+    assert view.caption() == "Past case: made up at 00:00:50"
+    assert window.picture_of(view.slide).height() > view.slide.height()
+    window.teaching.toggle_enlarged(view.page.traces)
+    assert not view.page.readout.isVisible()
+    window.escape()
+    assert view.page.readout.isVisible()
+
+    quiz = view.show_page("quiz")
+    assert "47" not in quiz.words.text()
+    assert not view.case_bar.slider.isVisible()
+    quiz.answers.button(ANSWERS.index("General anaesthesia")).click()
+    quiz.answers.button(0).click()
+    assert quiz.score.text().strip() == "Score 1 of 1"
+    assert "BIS, which read 47" in quiz.words.text()
+
+    view.show_page("patient")
+    assert window.top_bar.badge.text() == "SIMULATED"
+    window.show_screen(window.all_screens()[0])
+    assert window.top_bar.badge.text().startswith("REPLAY")
+
+
+def test_awkward_recordings_on_every_page(make_window, recording, open_in, wait):
+    window = make_window(mode="teaching")
+    view, gaps = window.teaching.view, recording.eeg.copy()
+    gaps[1000:-1000] = np.nan
+    for eeg in (recording.eeg[:60], recording.eeg[:2500], gaps):
+        open_in(window, replace(recording, eeg=eeg))
+        assert view.material.case.seconds == len(eeg) // 125
+        for name in PAGES.keys() - {"patient"}:
+            view.show_page(name)
+            wait(window)
+            window.grab()
+        assert (view.pages["quiz"].questions, window.error) == ([], "")
+    open_in(window, replace(recording, eeg=gaps * np.nan))
+    assert window.top_bar.badge.text() == "SIMULATED"
+    assert "no EEG" in view.case_bar.note.text()
+
+
+def test_presenting_is_driven_by_arrows_and_undone_by_escape(make_window, qtbot):
+    user_folder().mkdir(parents=True)
+    (user_folder() / "broken.toml").write_text("?")
+    step = '[[step]]\ntitle = "One"\npage = "why"\ntext = "<b>A</b>"\n'
+    (user_folder() / "own.toml").write_text(
+        f'format = 1\ntitle = "Own"\n{step}{step}settings = {{ gain_uv_mm = 3 }}'
+    )
+    window = make_window(mode="teaching")
+    view = window.teaching.view
+    assert "broken.toml" in window.notices.label.text()
+    view.show_step(view.lessons[-1], 0)
+    assert view.card.text.textFormat() == Qt.TextFormat.PlainText
+
+    def look():
+        size = view.page.traces.title.fontInfo().pixelSize()
+        return theme.current(), window.isFullScreen(), window.menuBar().maximumHeight(), size
+
+    before = look()
+    press(qtbot, window, Qt.Key.Key_F9)
+    assert look()[:3] == (theme.LIGHT, True, 0)
+    assert look()[3] > before[3]
+    press(qtbot, window, Qt.Key.Key_Right)
+    assert "'gain_uv_mm' must be one of" in view.card.fault.text()
+    press(qtbot, window, Qt.Key.Key_Left)
+    assert (view.place, view.card.fault.isVisible()) == (0, False)
+    press(qtbot, window, Qt.Key.Key_Escape)
+    assert look() == before
+
+
+def test_a_live_case_goes_on_and_its_alarms_stay_in_sight(make_window, qtbot, recording):
+    window = make_window()
+    with Emulation("intellivue", recording, speed=20) as monitor:
+        window.monitoring.start(Connection("intellivue", monitor.port))
+        qtbot.waitUntil(lambda: window.model.now_s > 15, timeout=60_000)
+        live = window.model.case
+        window.show_screen(window.teaching)
+        view = window.teaching.view
+        assert window.top_bar.badge.text() == "SIMULATED"
+        assert "live case goes on" in window.top_bar.source.text()
+        view.case_bar.cases.activated.emit(1)
+        view.set_presenting(True)
+        qtbot.waitUntil(lambda: view.material.case is not None, timeout=60_000)
+        copy = view.material.case
+        assert copy is not live
+        np.testing.assert_array_equal(copy.samples, live.samples[: len(copy.samples)])
+        assert window.alarms.bar.isVisible()
+        window.show_screen(window.all_screens()[0])
+        assert not view.presentation.active
+        assert window.model.case is live
+        assert window.top_bar.badge.text().startswith("LIVE")
+        assert window.error == ""
+        window.monitoring.end()
+
+
+def test_a_page_that_is_left_frees_its_pipeline_on_the_gui_thread(make_window, recording, open_in):
+    window = make_window(mode="teaching")
+    open_in(window, recording)
+    view = window.teaching.view
+    pipeline = weakref.ref(view.page._pipeline)
+    view.page.stop()
+    assert pipeline() is None

@@ -1,0 +1,81 @@
+import os
+import sys
+
+import numpy as np
+import pytest
+from signals import anaesthetised, tone
+
+from depthscope.app.window.settings import PATH_VARIABLE
+from depthscope.app.workers.worker import wait_for_workers
+from depthscope.processing.recording import Numeric, Recording
+
+HAS_SCREEN = sys.platform in ("win32", "darwin") or any(
+    os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+)
+#: Long enough for the kernels to compile on a busy machine.
+PATIENCE_S = 120
+
+
+def pytest_runtest_setup(item):
+    if not HAS_SCREEN and {"qapp", "screen"} & set(item.fixturenames):
+        pytest.skip("there is no display: run the tests with scripts/test or under xvfb-run")
+
+
+@pytest.fixture
+def screen():
+    """Marks a test whose child process needs a display."""
+
+
+@pytest.fixture(autouse=True)
+def settings_path(tmp_path, monkeypatch):
+    """Each test has its own settings, and must leave no worker behind."""
+    path = tmp_path / "settings.json"
+    monkeypatch.setenv(PATH_VARIABLE, str(path))
+    monkeypatch.setenv("DEPTHSCOPE_DATA", str(tmp_path / "data"))
+    yield path
+    assert wait_for_workers(20) == []
+
+
+@pytest.fixture
+def make_window(qtbot):
+    """Opens main windows, and closes them after the test."""
+    from depthscope.app.window.main_window import MainWindow
+    from depthscope.app.window.settings import Settings
+    from depthscope.widgets import theme
+
+    def make(**keywords):
+        window = MainWindow(Settings(), **keywords)
+        qtbot.addWidget(window, before_close_func=lambda each: each.monitoring.end())
+        window.resize(1280, 720)
+        with qtbot.waitExposed(window):
+            window.show()
+        return window
+
+    yield make
+    if theme.current() is not theme.DARK:
+        theme.apply(theme.DARK)
+
+
+@pytest.fixture
+def settle(qtbot):
+    """Waits until a window shows all that it will."""
+
+    def wait(window):
+        qtbot.waitUntil(
+            lambda: (
+                window.player.settle()
+                and all(panel.ready for panel in window.current_screen.panels)
+            ),
+            timeout=PATIENCE_S * 1000,
+        )
+
+    return wait
+
+
+@pytest.fixture
+def recording():
+    """90 s of anaesthesia with strong alpha waves, with a BIS of 47."""
+    bis = Numeric(np.arange(0.0, 90, 5), np.full(18, 47.0))
+    return Recording(
+        anaesthetised(90) + tone(10, 90, amplitude=10), 125, "made up", numerics={"bis": bis}
+    )
