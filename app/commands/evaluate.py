@@ -8,6 +8,7 @@ from pathlib import Path
 
 from depthscope.app.commands import common
 from depthscope.processing.errors import InputError
+from depthscope.processing.files.output import refuse_replacing
 
 
 def _folds(text: str) -> int:
@@ -80,6 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
     common.refuse_overwriting_any(targets, [*inputs, *arguments.weights])
     for target in targets:
         common.refuse_unwritable(target)
+        refuse_replacing(target, tables.table_kind(tables.HEADINGS[target.name]))
     if refit and not any(INDICES[index_id].fitting for index_id in ids):
         common.tell(f"None of these indices is fitted, so {refit} changes nothing.")
         refit = ""

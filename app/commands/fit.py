@@ -7,7 +7,7 @@ from pathlib import Path
 
 from depthscope.app.commands import common
 from depthscope.processing.errors import InputError
-from depthscope.processing.files.output import refuse_overwriting
+from depthscope.processing.files.output import refuse_overwriting, refuse_replacing
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.indices import INDICES
-    from depthscope.processing.indices.models.weights import refuse_replacing_newer
+    from depthscope.processing.indices.models.weights import WEIGHTS_FILE, refuse_replacing_newer
     from depthscope.processing.study import awake_cohort, fitting
 
     target, index_id = arguments.output, arguments.index
@@ -46,6 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
     awake_files = [file for person in people for file in person.files]
     refuse_overwriting(target, [*common.inputs_of(members), *awake_files])
     common.refuse_unwritable(target)
+    refuse_replacing(target, WEIGHTS_FILE)
     refuse_replacing_newer(target)
     if people:
         common.tell(awake_cohort.census(people))

@@ -17,30 +17,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-identity",
         action="store_true",
-        help="show the file's name and the date of the recording",
+        help="show the patient's label, the file's name and the date of the recording",
     )
     common.add_weights_option(parser)
     common.add_read_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from depthscope.app.report.document import write_report
-    from depthscope.processing.case import Case
-    from depthscope.processing.engine.engine import Engine
+    from depthscope.app.report.document import write_record_report
     from depthscope.processing.indices import DEFAULT_IDS
-    from depthscope.processing.record.notes import load_notes, with_proposals
+    from depthscope.processing.record.case_record import CaseRecord
     from depthscope.processing.study import cohort
 
     members = cohort.with_references([arguments.file], common.read_options(arguments))
     refuse_overwriting(arguments.output, [*common.inputs_of(members), *arguments.weights])
     common.refuse_unwritable(arguments.output)
     weights = list(common.load_weights(arguments.weights, DEFAULT_IDS).values())
-    recording = common.read_aloud(members[0])
-    notes = load_notes(recording)
-    if notes.notice:
-        common.tell(notes.notice)
-    case = Case.of(recording)
-    Engine(case, weights=weights).finish()
-    notes, identity = with_proposals(notes, case), arguments.keep_identity
-    write_report(recording, case, notes, arguments.output, identity=identity, weights=weights)
+    record = CaseRecord(common.read_aloud(members[0]), weights=weights)
+    if record.notebook.notice:
+        common.tell(record.notebook.notice)
+    write_record_report(record, arguments.output, identity=arguments.keep_identity)
     return 0

@@ -17,13 +17,15 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from depthscope.app.report import page as layout
 from depthscope.app.report.agreement import draw_agreement
+from depthscope.app.report.kind import CREATOR, REPORT
 from depthscope.app.report.page import BOTTOM, LEFT, LINE, MUTED, RIGHT, Page, clock, number, wrap
 from depthscope.app.report.surfaces import draw_surfaces
 from depthscope.app.report.timeline import DOUBT_STYLES, Timeline
 from depthscope.processing.case import Case
 from depthscope.processing.events import Stages
-from depthscope.processing.files.output import refuse_overwriting, replacing
+from depthscope.processing.files.output import refuse_overwriting, refuse_replacing, replacing
 from depthscope.processing.indices.models.weights import GivenWeights, by_index, shipped
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.processing.record.doubted import DoubtKind
 from depthscope.processing.record.notes import Notes
 from depthscope.processing.record.states import TARGET_RANGE
@@ -232,6 +234,16 @@ def _events(page: Page, in_time: Sequence[Event]) -> Sequence[Event]:
     return events
 
 
+def write_record_report(record: CaseRecord, path: Path | str, *, identity: bool = False) -> None:
+    """The report of a whole record. What it has yet to analyse is done on the caller's thread."""
+    refuse_replacing(Path(path), REPORT)
+    if record.computed_s < record.case.whole_seconds:
+        record.compute()
+    record.propose()
+    notes, weights = record.notebook.notes, record.leads[0].weights
+    write_report(record.recording, record.case, notes, path, identity=identity, weights=weights)
+
+
 def write_report(
     recording: Recording,
     case: Case,
@@ -247,6 +259,7 @@ def write_report(
     """
     path = Path(path)
     refuse_overwriting(path, [recording.path])
+    refuse_replacing(path, REPORT)
     own_weights = by_index(weights).get("depth")
     summary, has_eeg = summarise(case), recording.has_eeg
     problem = case.scale_problem or ""
@@ -262,12 +275,14 @@ def write_report(
     if own_weights:
         notices.insert(0, "Depth comes from the user's weights, not the shipped ones.")
     facts = [f"Duration {clock(case.duration_s)}"]
+    if (age_years := notes.patient.age_years) is not None:
+        facts.append("Age 90 or over" if age_years >= 90 else f"Age {int(age_years)}")
     if has_eeg:
         facts.append(f"Channel {recording.channel[:40]} at {recording.rate_hz:g} Hz")
     if identity:
         name = recording.path.name if recording.path else recording.name
         started = f"Started {recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else ""
-        facts = [*filter(None, [name[:120], started]), *facts]
+        facts = [*filter(None, [notes.patient.label[:60], name[:120], started]), *facts]
     else:
         facts, notices = _anonymous(facts, recording), _anonymous(notices, recording)
 
@@ -287,9 +302,9 @@ def write_report(
             _episodes(second, case, notes, summary)
             _notices(second, notices)
             _overview(first, recording, case, notes, _events(second, events))
-            about = {"Title": "DepthScope case report", "Creator": "DepthScope"}
+            about = {"Title": "DepthScope case report", "Creator": CREATOR}
             with (
-                replacing(path) as draft,
+                replacing(path, REPORT, sources=[recording.path]) as draft,
                 PdfPages(draft, metadata={**about, "CreationDate": None}) as pdf,
             ):
                 for page in (first, second):

@@ -42,6 +42,7 @@ class Store:
     def put(self, slot: str, key: str, data: bytes) -> None:
         try:
             with replacing(self.folder / f"{slot}{_SUFFIX}") as draft:
+                draft.touch(0o600)  # It may hold results of a file that others cannot read.
                 draft.write_bytes(_seal(key, data) + data)
         except InputError as error:
             if not self._warned:

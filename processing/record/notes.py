@@ -235,7 +235,7 @@ def _save(recording: Recording, path: Path, notes: Notes, base: Notes) -> Path:
     content = _content(recording, notes, fingerprint, revision + 1)
     for place in free:
         try:
-            with replacing(place) as draft:
+            with replacing(place, sources=[path]) as draft:
                 draft.write_bytes(content)
                 newest = _survey(path, fingerprint)[0]
                 if newest and newest.revision != revision:

@@ -13,7 +13,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from depthscope.processing.files.output import replacing
+from depthscope.processing.files.output import PICTURE, replacing
 from depthscope.processing.files.safe_text import printable
 from depthscope.processing.study import agreement, steps
 from depthscope.processing.study.awake_evaluation import (
@@ -240,7 +240,7 @@ def _trends(evaluation: Evaluation, first: int) -> Figure:
 
 
 def save(figure: Figure, path: Path) -> None:
-    with replacing(path) as draft:
+    with replacing(path, PICTURE) as draft:
         figure.savefig(draft, dpi=120, format="png")
 
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 import csv
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
 from pathlib import Path
 
-from depthscope.processing.files.output import replacing
+from depthscope.processing.files.output import Kind, head_of, replacing
 from depthscope.processing.files.safe_text import guard_cell, printable
 from depthscope.processing.study.awake_evaluation import (
     ALL_DERIVATIONS,
@@ -58,8 +57,21 @@ def _cell(value: object) -> str:
     return str(value)
 
 
+def table_kind(heading: Sequence[str]) -> Kind:
+    """Another run or release may have had other columns, but not at both ends."""
+
+    def recognises(path: Path) -> bool:
+        names = head_of(path).decode(errors="replace").partition("\n")[0].rstrip().split(",")
+        return names[:3] == list(heading[:3]) or names[-1] == heading[-1] == "cases_simulated"
+
+    return Kind("such a table from an earlier run", recognises)
+
+
 def write_csv(path: Path, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+    with (
+        replacing(path, table_kind(heading)) as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
+    ):
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(heading)
         writer.writerows([_cell(value) for value in row] for row in rows)
@@ -67,13 +79,7 @@ def write_csv(path: Path, heading: Sequence[str], rows: Iterable[Sequence[object
 
 def is_earlier_table(path: Path) -> bool:
     """Whether an evaluation wrote that file, so that it is no recording and may be replaced."""
-    # Earlier releases stopped at the column of folds, or before it.
-    names = takewhile(lambda name: name not in ("fold", "folds"), HEADINGS[path.name])
-    heading = ",".join(names).encode()
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(heading) + 1) in (heading + b"\n", heading + b",")
+    return table_kind(HEADINGS[path.name]).includes(path)
 
 
 def _case_marks(evaluation: Evaluation, case: ScoredCase) -> tuple[object, ...]:

@@ -17,7 +17,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case.terms import REGISTERED
 from depthscope.processing.errors import InputError
-from depthscope.processing.files.output import replacing
+from depthscope.processing.files.output import Kind, head_of, replacing
 from depthscope.processing.indices.models import landmarks
 from depthscope.processing.recording import Recording
 
@@ -111,7 +111,7 @@ class Weights:
             f"{json.dumps(name)}: {json.dumps(value, separators=(',', ':'), allow_nan=False)}"
             for name, value in {**fields, "model": self.model}.items()
         ]
-        with replacing(path) as draft:
+        with replacing(path, WEIGHTS_FILE) as draft:
             draft.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8", newline="\n")
 
 
@@ -136,6 +136,9 @@ def _newer(name: str, version: float) -> str:
         f"{name} has weights format version {version}, from a newer DepthScope; "
         f"this one reads up to version {VERSION}"
     )
+
+
+WEIGHTS_FILE = Kind("a file of weights", lambda path: f'"{FORMAT}"'.encode() in head_of(path))
 
 
 def refuse_replacing_newer(path: Path) -> None:
