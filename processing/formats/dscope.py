@@ -9,7 +9,6 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
 from depthscope.processing.events import Alarm, Event, Priority
-from depthscope.processing.formats import registry
+from depthscope.processing.formats import case_log, registry
 from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import (
     MAX_EVENTS,
@@ -82,15 +81,21 @@ def _rows(
 
 
 def _timed(database: sqlite3.Connection, table: str, notices: list[str]) -> Iterator[Row]:
-    """The rows whose cells have their columns' types, with NaN for a missing number."""
+    """The rows whose cells have their columns' types, with NaN for a missing number.
+
+    A column that came with version 2 is left for the caller to judge.
+    """
     kinds = {"REAL": float, "TEXT": str, "INTEGER": int}
     columns = [column.split() for column in dscope_file.TABLES[table].split(",")]
     types = [kinds[kind] for _, kind in columns]
+    if table in dscope_file.WIDENED:
+        types.pop()
     when = [name for name, _ in columns].index("time_s")
     for stored in _rows(database, table, notices):
-        row = tuple(math.nan if cell is None else cell for cell in stored)
-        if list(map(type, row)) == types and math.isfinite(row[when]):
-            yield row
+        whole = dscope_file.widened(table, stored)
+        row = tuple(math.nan if cell is None else cell for cell in whole[: len(types)])
+        if len(whole) == len(columns) and [*map(type, row)] == types and math.isfinite(row[when]):
+            yield row + whole[len(types) :]
         else:
             notices.append(DAMAGED)
 
@@ -116,14 +121,19 @@ def _load(path: Path, number: int, length: int, notices: list[str]) -> Floats:
 
 def _numerics(database: sqlite3.Connection, notices: list[str]) -> dict[str, Numeric]:
     found: dict[str, tuple[list[float], list[float], float]] = {}
-    for name, time_s, value, hold_s in _timed(database, "numerics", notices):
+    units: dict[str, str] = {}
+    for name, time_s, value, hold_s, unit in _timed(database, "numerics", notices):
+        if unit and isinstance(unit, str):
+            units[name] = unit
         times_s, values, _ = found.setdefault(name, ([], [], hold_s))
         times_s.append(time_s)
         values.append(value)
     numerics = {}
     for name, (times_s, values, hold_s) in found.items():
         order = np.argsort(times_s, kind="stable")
-        numerics[name] = Numeric(np.array(times_s)[order], np.array(values)[order], hold_s)
+        numerics[name] = Numeric(
+            np.array(times_s)[order], np.array(values)[order], hold_s, units.get(name, "")
+        )
     return numerics
 
 
@@ -134,11 +144,18 @@ def _alarms(database: sqlite3.Connection, notices: list[str]) -> list[LoggedAlar
     ]
 
 
-def _events(database: sqlite3.Connection, notices: list[str]) -> list[Event]:
-    events = [
-        Event(time_s, text, duration_s if math.isfinite(duration_s) else 0.0)
-        for time_s, text, duration_s in _timed(database, "events", notices)
-    ]
+def _events(database: sqlite3.Connection, live: bool, notices: list[str]) -> list[Event]:
+    events, is_old = [], dscope_file.version(database) < 2
+    for time_s, text, duration_s, meaning in _timed(database, "events", notices):
+        words = case_log.Words(time_s, text, duration_s if math.isfinite(duration_s) else 0.0)
+        if meaning is None and (live or is_old):
+            events.append(case_log.event_of_version_1(words, live=live))
+            continue
+        try:
+            fields = json.loads(meaning)
+        except case_log.FAULTS:
+            fields = None
+        events.append(case_log.event_of(words, fields, notices))
     for alarm in _alarms(database, notices):
         priority = Priority.__members__.get(alarm.priority.upper(), Priority.LOW)
         events.append(
@@ -180,7 +197,7 @@ def open_source(request: Request) -> Source:
         facts = _facts(database, path, source.notices)
         check_size(path, channels=len(facts["channels"]))
         source.numerics = _numerics(database, source.notices)
-        source.events = _events(database, source.notices)
+        source.events = _events(database, bool(facts.get("live")), source.notices)
         has_samples = next(_rows(database, "samples", source.notices), None) is not None
     # Where the user and not the monitor gave the scale, it is checked as it was live.
     connection = facts.get("connection")
@@ -195,8 +212,8 @@ def open_source(request: Request) -> Source:
     source.duration_s = facts["samples"] / facts["rate_hz"]
     source.analysed = str(facts.get("channel", ""))
     source.simulated = bool(facts.get("simulated"))
-    with suppress(KeyError, TypeError, ValueError):
-        source.origin = Origin.at(datetime.fromisoformat(facts["start"]))
+    if start := dscope_file.start_of(facts):
+        source.origin = Origin.at(start)
     if not facts.get("closed"):
         writing = dscope_file.WriterLock.is_held(path)
         state = "is still being recorded" if writing else "was not closed"

@@ -75,6 +75,7 @@ class Disk:
             self._find_file(facts)
             with self.database:
                 self.database.execute("BEGIN IMMEDIATE")
+                dscope_file.upgrade(self.database)
                 for table, added in rows.items():
                     dscope_file.put_rows(self.database, table, added)
                 # All of the facts each time, so that those of a failed commit are not lost.

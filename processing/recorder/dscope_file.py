@@ -14,6 +14,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ from depthscope.processing.errors import InputError
 
 SUFFIX = ".dscope"
 APPLICATION_ID = int.from_bytes(b"DScp")
-VERSION = 1
+VERSION = 2
 SIGNATURE = b"SQLite format 3\x00"
 SIDE_ENDINGS = ("-journal", "-wal", "-shm")
 MAX_ROW_BYTES = 2_000_000
@@ -29,11 +30,13 @@ MAX_TEXT = 100_000
 #: Rows are only ever added, and each has an `id` before these columns.
 TABLES = {
     "samples": "channel INTEGER, start INTEGER, count INTEGER, encoding INTEGER, data BLOB",
-    "numerics": "name TEXT, time_s REAL, value REAL, hold_s REAL",
-    "events": "time_s REAL, text TEXT, duration_s REAL",
+    "numerics": "name TEXT, time_s REAL, value REAL, hold_s REAL, unit TEXT",
+    "events": "time_s REAL, text TEXT, duration_s REAL, meaning TEXT",
     "alarms": "time_s REAL, alarm TEXT, priority TEXT, active INTEGER, text TEXT",
     "shown": "time_s REAL, cells TEXT",
 }
+#: These tables gained their last column in version 2. It is NULL in the rows of version 1.
+WIDENED = ("numerics", "events")
 
 Row = tuple[Any, ...]
 
@@ -86,19 +89,44 @@ def lay_out(database: sqlite3.Connection, facts: Mapping[str, Any]) -> None:
         put_facts(database, facts)
 
 
+def version(database: sqlite3.Connection) -> int:
+    return int(database.execute("PRAGMA user_version").fetchone()[0])
+
+
+def upgrade(database: sqlite3.Connection) -> None:
+    """Bring a file of version 1 up to date, inside the caller's transaction. No row changes."""
+    if version(database) == 1:
+        for table in WIDENED:
+            database.execute(f"ALTER TABLE {table} ADD COLUMN {TABLES[table].split(',')[-1]}")
+        database.execute(f"PRAGMA user_version = {VERSION}")
+
+
 def put_facts(database: sqlite3.Connection, facts: Mapping[str, Any]) -> None:
     pairs = [(name, json.dumps(value)) for name, value in facts.items()]
     database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", pairs)
 
 
 def put_rows(database: sqlite3.Connection, table: str, rows: Iterable[Row]) -> None:
-    marks = ", ?" * len(TABLES[table].split(","))
-    database.executemany(f"INSERT INTO {table} VALUES (NULL{marks})", rows)
+    width = len(TABLES[table].split(","))
+    query = f"INSERT INTO {table} VALUES (NULL{', ?' * width})"
+    database.executemany(query, (widened(table, row) for row in rows))
+
+
+def widened(table: str, row: Row) -> Row:
+    """A row of either version, with today's columns."""
+    return (*row, None) if table in WIDENED and len(row) == TABLES[table].count(",") else row
 
 
 def get_facts(database: sqlite3.Connection) -> dict[str, Any]:
     pairs = database.execute("SELECT name, value FROM facts LIMIT 100").fetchall()
     return {name: json.loads(value) for name, value in pairs}
+
+
+def start_of(facts: Mapping[str, Any]) -> datetime | None:
+    try:
+        return datetime.fromisoformat(facts["start"])
+    except (KeyError, TypeError, ValueError):
+        return None
 
 
 def _checked(path: Path, mode: str, name: str) -> sqlite3.Connection:
@@ -108,9 +136,9 @@ def _checked(path: Path, mode: str, name: str) -> sqlite3.Connection:
         database.execute("PRAGMA writable_schema = ON")
         if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
             raise InputError(f"{name} is an SQLite database, but not a DepthScope recording.")
-        if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+        if (stated := version(database)) > VERSION:
             raise InputError(
-                f"{name} has format version {version}, from a newer DepthScope "
+                f"{name} has format version {stated}, from a newer DepthScope "
                 f"(this one reads up to version {VERSION})."
             )
         # A view, a trigger or a computed column could run for ever.

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import json
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats
+from depthscope.processing.events import Event, stored
 from depthscope.processing.recorder.dscope_file import Row, storable
-from depthscope.processing.recording import Event, Numeric
+from depthscope.processing.recording import Numeric
 
 MAX_ROW_SAMPLES = 65_536
+#: The recorder's own events.
+UNKNOWN_BREAK = "The break before resuming is of unknown length, or over a day"
+DATA_LOST = "Data was lost from here, because the disk was away for too long"
 _PLAIN, _BY_BYTE = 0, 1
 
 
@@ -43,11 +48,16 @@ def unpack(count: int, encoding: int, data: bytes) -> Floats:
 def numeric_rows(numerics: Mapping[str, Numeric]) -> list[Row]:
     """SQLite stores NaN as NULL."""
     return [
-        (storable(name), float(time_s), float(value), float(each.hold_s))
+        (storable(name), float(time_s), float(value), float(each.hold_s), storable(each.unit))
         for name, each in numerics.items()
         for time_s, value in zip(each.times_s, each.values, strict=True)
     ]
 
 
 def event_rows(events: Iterable[Event]) -> list[Row]:
-    return [(float(e.time_s), storable(e.text), float(e.duration_s)) for e in events]
+    return [(float(e.time_s), storable(e.text), float(e.duration_s), _meaning(e)) for e in events]
+
+
+def _meaning(event: Event) -> str:
+    fields = stored.meaning_fields(event)
+    return storable(json.dumps(fields, ensure_ascii=False, separators=(",", ":"), default=float))

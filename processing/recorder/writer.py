@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from depthscope.processing.errors import InputError
+from depthscope.processing.events import Event, EventKind, EventOrigin
 from depthscope.processing.recorder import disk as recorder_disk
 from depthscope.processing.recorder import dscope_file, dscope_rows
 from depthscope.processing.recorder.disk import Disk, reason
@@ -52,7 +53,8 @@ class Recorder:
     """One case being recorded. Make it with `create` or `resume`.
 
     `samples` is the length of the case so far, gaps included. After `resume`, the next block
-    starts at `samples + round(downtime_s * rate_hz)`.
+    starts at `samples + round(downtime_s * rate_hz)`. `start` is the clock at the first sample;
+    it has no zone in a case that was begun in format version 1.
     """
 
     def __init__(self, disk: Disk, facts: dict[str, Any]) -> None:
@@ -62,6 +64,7 @@ class Recorder:
         self.channel = str(facts["channel"])
         self.device = str(facts["device"])
         self.samples = int(facts["samples"])
+        self.start = dscope_file.start_of(facts)
         self.downtime_s = 0.0
         self._names = [each["name"] for each in facts["channels"]]
         self._disk, self._facts, self._saved = disk, facts, dict(facts)
@@ -84,9 +87,14 @@ class Recorder:
         channels: Sequence[str],
         channel: str,
         device: str,
+        start: datetime | None = None,
     ) -> Recorder:
-        """Start a case, with no `path` in the user's folder of cases. Nothing is written over."""
+        """Start a case, with no `path` in the user's folder of cases. Nothing is written over.
+
+        `start` is the clock at the first sample, if that is not now; without a zone it is local.
+        """
         check_rate(rate_hz)
+        start = start or datetime.now().replace(microsecond=0)
         names = [*channels, channel] if channel and channel not in channels else channels
         facts = {
             "identity": dscope_file.new_identity(),
@@ -95,7 +103,7 @@ class Recorder:
             "received": list(channels),
             "channel": channel,
             "device": device,
-            "start": datetime.now().isoformat(timespec="seconds"),
+            "start": (start if start.tzinfo else start.astimezone()).isoformat(),
             "samples": 0,
             "last_sample_unix_s": time.time(),
             "live": True,
@@ -154,7 +162,7 @@ class Recorder:
         recorder.downtime_s = downtime_s
         if not 0 <= downtime_s <= MAX_DOWNTIME_S:
             recorder.downtime_s = UNKNOWN_DOWNTIME_S
-            recorder._note("The break before resuming is of unknown length, or over a day")
+            recorder._note(dscope_rows.UNKNOWN_BREAK)
         return recorder._begin()
 
     def _begin(self) -> Recorder:
@@ -250,14 +258,15 @@ class Recorder:
             return
         if self._waiting_bytes + size_bytes > MAX_WAITING_BYTES:
             if not self._lost:
-                self._note("Data was lost from here, because the disk was away for too long")
+                self._note(dscope_rows.DATA_LOST)
             self._lost = True
             return
         self._waiting.append(_Item(table, rows, size_bytes))
         self._waiting_bytes += size_bytes
 
     def _note(self, text: str) -> None:
-        self._waiting.append(_Item("events", [(self.samples / self.rate_hz, text, 0.0)], 0))
+        event = Event(self.samples / self.rate_hz, text, 0, EventKind.TECHNICAL, EventOrigin.DEVICE)
+        self._waiting.append(_Item("events", dscope_rows.event_rows([event]), 0))
 
     def _work(self) -> None:
         due = time.monotonic() + COMMIT_EVERY_S
