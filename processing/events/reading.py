@@ -37,7 +37,7 @@ _NOT_NOW = re.compile(
 #: A milestone needs more: it must be what the words are about, and have gone right.
 _ABOUT_ANOTHER = re.compile(
     r"\b(?:for|during|at|awake|o?esophageal|accidental|clos\w*|dress\w*|site|infiltrat\w*"
-    r"|mark\w*|room|alarm)\b"
+    r"|mark\w*|room|alarm|proposed)\b"
 )
 
 DRUG_NAMES = frozenset(

@@ -212,6 +212,7 @@ def open_source(request: Request) -> Source:
     source.duration_s = facts["samples"] / facts["rate_hz"]
     source.analysed = str(facts.get("channel", ""))
     source.simulated = bool(facts.get("simulated"))
+    case_log.take_about(facts, source)
     if start := dscope_file.start_of(facts):
         source.origin = Origin.at(start)
     if not facts.get("closed"):

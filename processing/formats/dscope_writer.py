@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
+from depthscope.processing.formats import case_log
 from depthscope.processing.formats.export import Content
 from depthscope.processing.recorder import dscope_file, dscope_rows
 from depthscope.processing.recorder.disk import reason
@@ -22,9 +23,11 @@ def write(content: Content, path: Path, suffix: str) -> list[str]:
         "samples": len(recording.eeg),
         "simulated": bool(recording.simulated),
         "closed": True,
+        **case_log.about(recording),
     }
     channels = []
-    dscope_file.claim(path)
+    path.touch(0o600)
+    path.chmod(0o600)
     try:
         with closing(dscope_file.connect(path, "rw")) as database:
             database.execute("PRAGMA journal_mode = MEMORY")  # A draft that fails is deleted.

@@ -102,7 +102,7 @@ def upgrade(database: sqlite3.Connection) -> None:
 
 
 def put_facts(database: sqlite3.Connection, facts: Mapping[str, Any]) -> None:
-    pairs = [(name, json.dumps(value)) for name, value in facts.items()]
+    pairs = [(name, json.dumps(value, default=float)) for name, value in facts.items()]
     database.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", pairs)
 
 

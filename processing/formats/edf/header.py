@@ -24,8 +24,10 @@ SIGNATURE = (
 # Label, transducer, unit, physical and digital limits, prefilter, samples a record, reserved.
 SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
-# Opens the transducer field of the signals that we write; the number is the layout's version.
-TAG = "DepthScope/1"
+#: The version of our own layout of EDF and CSV files.
+LAYOUT = 2
+#: Opens the transducer field of the signals that we write.
+TAG = f"DepthScope/{LAYOUT}"
 GAP_TEXT = "BAD_ACQ_SKIP"
 _BLOCK_BYTES = 1 << 20
 _SEEK_BYTES = 1 << 13
@@ -33,7 +35,10 @@ _SEEK_BYTES = 1 << 13
 
 @dataclass(frozen=True)
 class Signal:
-    """`count` samples a record, from byte `offset` of it. `tags` are those after `TAG`."""
+    """`count` samples a record, from byte `offset` of it.
+
+    `tags` are the words after `TAG`, and `layout` is the number in it.
+    """
 
     label: str
     unit: str
@@ -43,6 +48,7 @@ class Signal:
     offset: int
     tags: dict[str, str]
     prefiltering: str = ""
+    layout: int = 0
 
     @property
     def is_annotations(self) -> bool:
@@ -139,10 +145,13 @@ def read_header(path: Path, notices: list[str]) -> Header:
         if not (count >= 0 and count.is_integer()):
             raise InputError(f"{path.name} has a damaged header: signal {i + 1} has no length.")
         first, *words = _text(cells[1]).split() or [""]
-        tags = dict(word.partition("=")[::2] for word in words) if first == TAG else {}
+        layout = int(ours[1]) if (ours := re.fullmatch(r"DepthScope/([0-9]+)", first)) else 0
+        tags = dict(word.partition("=")[::2] for word in words) if layout else {}
         label, unit = _text(cells[0]) or f"Signal {i + 1}", _text(cells[2])
         limits = (low, high), (least, most)
-        signals.append(Signal(label, unit, *limits, int(count), offset, tags, _text(cells[7])))
+        signals.append(
+            Signal(label, unit, *limits, int(count), offset, tags, _text(cells[7]), layout)
+        )
         offset += int(count) * width
 
     if all(signal.is_annotations or not signal.count for signal in signals):

@@ -11,27 +11,46 @@ import zlib
 
 import numpy as np
 
+from depthscope.processing.errors import InputError
+from depthscope.processing.recorder.dscope_file import storable
 from depthscope.processing.recording import Numeric
 
 _MAX_BYTES = 1 << 27
 
 
+def deflate(text: str) -> bytes:
+    if len(data := text.encode()) > _MAX_BYTES:
+        raise InputError("The case has too many readings or events for EDF; .dscope holds them.")
+    return zlib.compress(data)
+
+
+def inflate(data: bytes) -> tuple[bytes, bytes]:
+    """What the first stream holds and the bytes after it, or nothing if it is damaged."""
+    stream = zlib.decompressobj()
+    try:
+        plain = stream.decompress(data, _MAX_BYTES + 1)
+    except zlib.error:
+        return b"", b""
+    return (plain, stream.unused_data) if stream.eof else (b"", b"")
+
+
 def pack(numerics: dict[str, Numeric]) -> bytes:
     plain = {
-        name: [each.times_s.tolist(), each.values.tolist(), float(each.hold_s)]
+        name: [each.times_s.tolist(), each.values.tolist(), float(each.hold_s), each.unit]
         for name, each in numerics.items()
     }
-    return zlib.compress(json.dumps(plain, separators=(",", ":")).encode())
+    return deflate(json.dumps(plain, separators=(",", ":")))
 
 
 def unpack(data: bytes) -> dict[str, Numeric] | None:
-    """The numerics, or None if the bytes are cut off or changed."""
-    stream, numerics = zlib.decompressobj(), {}
+    """The numerics, or None if the bytes are cut off or changed. Layout 1 had no units."""
+    numerics = {}
     try:
-        plain = json.loads(stream.decompress(data, _MAX_BYTES))
-        for name, (times_s, values, hold_s) in plain.items():
+        for name, (times_s, values, hold_s, *unit) in json.loads(inflate(data)[0]).items():
             rows = np.array([times_s, values], np.float64).reshape(2, len(times_s))
-            numerics[name] = Numeric(rows[0], rows[1], float(hold_s))
-    except (zlib.error, ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+            numerics[storable(name)] = Numeric(
+                rows[0], rows[1], float(hold_s), storable("".join(unit))
+            )
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
         return None
-    return numerics if stream.eof else None
+    return numerics

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 import tempfile
@@ -15,13 +16,17 @@ from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Bools, Floats, runs
 from depthscope.processing.errors import InputError
-from depthscope.processing.formats.edf import numerics as edf_numerics
+from depthscope.processing.formats.case_log import Words, shown_text
+from depthscope.processing.formats.edf import log as edf_log
+from depthscope.processing.formats.edf.patient import field_of
 from depthscope.processing.formats.edf.header import GAP_TEXT, MONTHS, SIGNAL_FIELDS, TAG
 from depthscope.processing.formats.export import Content, Track
-from depthscope.processing.recording import Event, Numeric
+from depthscope.processing.recording import Numeric, Recording
 
 _MAX_ERROR_UV = 0.05
 _BLOCK_BYTES = 1 << 22
+# Other programs take at most 640 signals, and a header field 8 characters.
+_MOST_NUMERIC_SIGNALS, _MOST_LOG_SIGNALS, _LARGEST_NUMERIC = 100, 16, 1e6
 
 
 @dataclass
@@ -31,6 +36,8 @@ class _Spool:
     file: IO[bytes]
     width: int
     records: int
+    #: What each signal's transducer field opens with.
+    tag: str
     fields: list[tuple[object, ...]] = field(default_factory=list)
     places: list[tuple[int, int]] = field(default_factory=list)
 
@@ -50,7 +57,7 @@ class _Spool:
         """`levels` count from the digital minimum, and fill all the records."""
         count = len(levels) // self.records
         limits = (_short(scale.low), _short(scale.high), self.lowest, self.lowest + scale.steps)
-        self.fields.append((label, f"{TAG} {tags}", unit, *limits, prefiltering, count, ""))
+        self.fields.append((label, f"{self.tag} {tags}", unit, *limits, prefiltering, count, ""))
         self.places.append((self.file.tell(), count * self.width))
         counts = (levels + self.lowest).astype("<i4")
         self.file.write(counts.view(np.uint8).reshape(-1, 4)[:, : self.width].tobytes())
@@ -127,16 +134,30 @@ def _ascii(text: str) -> str:
     return re.sub(r"[^ -~]", "_", "".join(c for c in text if not unicodedata.combining(c)))
 
 
-def _add_track(spool: _Spool, track: Track, record_s: float, notices: list[str]) -> Bools:
+def _label(spool: _Spool, name: str) -> str:
+    """In 16 plain characters, and unlike any other."""
+    taken = {"", "edf annotations", "bdf annotations", *(str(f[0]).lower() for f in spool.fields)}
+    label = plain = _ascii(name).strip()[:16].strip()
+    for copy in itertools.count(2):
+        if label.lower() not in taken:
+            break
+        label = f"{plain[:11]} #{copy}".strip()
+    return label
+
+
+def _add_track(
+    spool: _Spool, track: Track, record_s: float, analysed: bool, notices: list[str]
+) -> Bools:
     """Returns where the channel has no sample, one row a record."""
     samples, is_uv = track.load()
     values = np.full(spool.records * round(track.rate_hz * record_s), np.nan)
     values[: len(samples)] = samples[: len(values)]
-    label, unit, steps = _ascii(track.name)[:16], "uV" if is_uv else "", -2 * spool.lowest - 1
+    label, unit, steps = _label(spool, track.name), "uV" if is_uv else "", -2 * spool.lowest - 1
     if label != track.name:
         notices.append(f'Channel {track.name} is labelled "{label}", in 16 plain characters.')
     scale = _fit_scale(values, steps)
     tags = f"signal hz={float(track.rate_hz)!r} pad={max(0, len(values) - len(samples))}"
+    tags += " analysed" * analysed
     spool.add(label, tags, unit, scale, scale.levels(values), track.filters.text)
     errors = scale.errors(values)
     if (np.abs(errors) > _MAX_ERROR_UV).any():
@@ -149,25 +170,37 @@ def _add_track(spool: _Spool, track: Track, record_s: float, notices: list[str])
     return np.isnan(values).reshape(spool.records, -1)
 
 
-def _add_numeric(spool: _Spool, name: str, numeric: Numeric, record_s: float) -> None:
+def _add_numeric(spool: _Spool, name: str, numeric: Numeric, record_s: float) -> bool:
+    """For other programs to draw. False if its values are too large for that."""
     count = max(1, round(record_s))
     values = numeric.at(np.arange(spool.records * count) * record_s / count)
     known = values[np.isfinite(values)]
+    if np.abs(known).max(initial=0) > _LARGEST_NUMERIC:
+        return False
     low = math.floor(known.min(initial=0)) - 1
     step = 10.0 ** math.ceil(math.log10(max(known.max(initial=0) - low, 100) / 60_000))
     low = low if step <= 1 else math.floor(low / step - 1) * step
     scale = _Scale(low, low + 60_000 * step, 60_000)
-    spool.add(_ascii(name).upper()[:16], "numeric", "", scale, scale.levels(values))
+    spool.add(_label(spool, name.upper()), "numeric", numeric.unit, scale, scale.levels(values))
+    return True
 
 
-def _add_readings(spool: _Spool, data: bytes, kept: Bools) -> None:
-    """Spread bytes over the records that are written."""
-    count = math.ceil(len(data) / spool.width / kept.sum())
-    size = count * spool.width
+def _add_log(spool: _Spool, data: bytes, kept: Bools, usual_count: int) -> None:
+    """Spread bytes over the records that are written.
+
+    MNE resamples all signals to the fastest, so several are used before one outruns the EEG.
+    """
+    total = math.ceil(len(data) / spool.width / kept.sum())
+    signals = min(math.ceil(total / usual_count), _MOST_LOG_SIGNALS)
+    count = math.ceil(total / signals)
+    size = signals * count * spool.width
     rows = np.zeros((spool.records, size), np.uint8)
     rows[kept] = np.frombuffer(data.ljust(size * kept.sum(), b"\0"), np.uint8).reshape(-1, size)
-    limits = (-1, 1, spool.lowest, -spool.lowest - 1)
-    spool.fields.append(("Numerics log", f"{TAG} readings", "", *limits, "", count, ""))
+    # So small a range does no harm in a program that takes the signal for EEG in volts.
+    limits = ("-0.00001", "0.00001", spool.lowest, -spool.lowest - 1)
+    for _ in range(signals):
+        label = _label(spool, "MISC Log")
+        spool.fields.append((label, f"{spool.tag} log", "", *limits, "", count, ""))
     spool.places.append((spool.file.tell(), size))
     spool.file.write(rows.tobytes())
 
@@ -176,7 +209,7 @@ def _seconds(value: float, sign: str = "") -> str:
     return f"{value:{sign}.7f}".rstrip("0").rstrip(".")
 
 
-def _annotations(starts_s: Floats, events: list[Event], offset_s: float) -> list[bytes]:
+def _annotations(starts_s: Floats, events: list[Words], offset_s: float) -> list[bytes]:
     """Each record's annotation bytes. A crowd of events spills into the following records."""
     rows = [f"{_seconds(start_s + offset_s, '+')}\x14\x14\0".encode() for start_s in starts_s]
     most = 2 + 2 * len(events) // len(rows)
@@ -185,22 +218,22 @@ def _annotations(starts_s: Floats, events: list[Event], offset_s: float) -> list
         due = max(0, int(np.searchsorted(starts_s, event.time_s, "right")) - 1)
         slot = min(max(slot + 1, due * most), len(rows) * most - len(events) + number)
         lasting = f"\x15{_seconds(event.duration_s)}" if event.duration_s > 0 else ""
-        text = re.sub(r"[\x00-\x1f]+", " ", event.text)
-        entry = f"{_seconds(event.time_s + offset_s, '+')}{lasting}\x14{text}\x14\0"
+        entry = f"{_seconds(event.time_s + offset_s, '+')}{lasting}\x14{event.text}\x14\0"
         rows[slot // most] += entry.encode(errors="replace")
     return rows
 
 
-def _header(content: Content, spool: _Spool, kept: Bools, record_s: float, count: int) -> bytes:
-    recording, kind = content.recording, "EDF" if spool.width == 2 else "BDF"
+def _header(
+    recording: Recording, patient: str, spool: _Spool, kept: Bools, record_s: float, count: int
+) -> bytes:
+    kind = "EDF" if spool.width == 2 else "BDF"
     date, day, time = "X", "01.01.85", "00.00.00"
     if start := recording.start:
         date = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}"
         day, time = f"{start:%d.%m.%y}", f"{start:%H.%M.%S}"
-    patient = content.patient
-    if not re.match(r"\S+ [MFX] (X|\d\d-[A-Z]{3}-\d{4}) \S", patient):
-        patient = f"X X X {patient.replace(' ', '_') or 'X'}"
-    name = recording.name.replace(" ", "_")[:30] or "X"
+    name = _ascii(recording.name).replace(" ", "_")[:30] or "X"
+    # The word would mark a real case as simulated.
+    name = name if recording.simulated else re.sub("(?i)simulated", "sim", name)
     about = f"Startdate {date} {name} X DepthScope{' simulated' if recording.simulated else ''}"
     limits = (-1, 1, spool.lowest, -spool.lowest - 1)
     signals = [*spool.fields, (f"{kind} Annotations", "", "", *limits, "", count, "")]
@@ -218,26 +251,32 @@ def write(content: Content, path: Path, suffix: str) -> list[str]:
     record_s = _record_duration([track.rate_hz for track in content.tracks] or [1.0])
     count = round(recording.rate_hz * record_s)
     records = max(1, math.ceil(len(recording.eeg) / count))
+    patient = _ascii(field_of(content.patient))[:80].strip()
+    log = edf_log.pack(recording, patient)
     with tempfile.TemporaryFile(dir=path.parent) as scratch, path.open("wb") as file:
-        spool = _Spool(scratch, 3 if suffix == ".bdf" else 2, records)
+        spool = _Spool(scratch, 3 if suffix == ".bdf" else 2, records, TAG + " logged" * bool(log))
         kept, missing = np.zeros(records, bool), np.zeros((records, count), bool)
         # The first and last record carry the length of a case that starts or ends in a gap.
         kept[[0, -1] if content.tracks else slice(None)] = True
         for track in content.tracks:
-            absent = _add_track(spool, track, record_s, notices)
+            analysed = track.name == recording.channel
+            absent = _add_track(spool, track, record_s, analysed, notices)
             kept |= ~absent.all(axis=1)
-            missing = absent if track.name == recording.channel else missing
-        for name, numeric in recording.numerics.items():
-            _add_numeric(spool, name, numeric, record_s)
-        if recording.numerics:
-            _add_readings(spool, edf_numerics.pack(recording.numerics), kept)
+            missing = absent if analysed else missing
+        numerics = itertools.islice(recording.numerics.items(), _MOST_NUMERIC_SIGNALS)
+        drawn = sum(_add_numeric(spool, name, numeric, record_s) for name, numeric in numerics)
+        if hidden := len(recording.numerics) - drawn:
+            notices.append(f"Numerics with no signal, which only DepthScope reads: {hidden:,}.")
+        if log:
+            _add_log(spool, log, kept, count)
 
         holes_s = runs((missing & kept[:, None]).ravel()) * record_s / count
-        events = recording.events + [Event(a, GAP_TEXT, b - a) for a, b in holes_s.tolist()]
+        events = [Words(e.time_s, shown_text(e), e.duration_s) for e in recording.events]
+        events += [Words(a, GAP_TEXT, b - a) for a, b in holes_s.tolist()]
         offset_s = recording.start.microsecond / 1e6 if recording.start else 0.0
         notes = _annotations(np.flatnonzero(kept) * record_s, events, offset_s)
         note_count = math.ceil(max(map(len, notes)) / spool.width)
-        file.write(_header(content, spool, kept, record_s, note_count))
+        file.write(_header(recording, patient, spool, kept, record_s, note_count))
         step = max(1, _BLOCK_BYTES // sum(size for _, size in spool.places))
         coming = iter(notes)
         for first in range(0, records, step):

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import tempfile
 from collections import Counter
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats, Ints
-from depthscope.processing.files.safe_text import guard_cell
+from depthscope.processing.events.stored import Fields
+from depthscope.processing.formats import case_log
+from depthscope.processing.formats.table import export_layout
+from depthscope.processing.formats.table.export_layout import CHANNEL, FIXED, LOG, PIECE
+from depthscope.processing.files.safe_text import guard_cell, unguard_cell
 from depthscope.processing.formats.export import Content
-from depthscope.processing.recording import Recording
+from depthscope.processing.recording import Numeric
 
 _BLOCK_CELLS = 200_000
+_PIECE_CHARS, _HEADING_CHARS = 2000, 200
 
 
 def _text(text: str) -> str:
@@ -22,46 +29,82 @@ def _text(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if set(text) & set('",;|') else text
 
 
-def _rows(times_s: Floats, recording: Recording) -> Ints:
-    rows = np.floor(times_s * recording.rate_hz + 1e-6)
-    return np.clip(rows, 0, len(recording.eeg) - 1).astype(np.int64)
+def _read_back(text: str) -> str:
+    return unguard_cell(guard_cell(text.strip())).strip()
+
+
+def _heading(name: str, taken: Container[str]) -> str:
+    """A numeric's name, unless that could be taken for another column's."""
+    heading = plain = "bis_emg" if name == "emg" else _read_back(name)[:_HEADING_CHARS]
+    for copy in itertools.count(2):
+        reserved = heading in ("", "time_s") or FIXED.fullmatch(heading)
+        if not (reserved or CHANNEL.fullmatch(heading) or heading in taken):
+            break
+        heading = f"{plain} #{copy}"
+    return heading
+
+
+def _numeric_entry(name: str, numeric: Numeric, cells: dict[int, str], rate_hz: float) -> Fields:
+    """What the cells do not tell: with readings between the rows or beyond them, those too."""
+    hold_s = numeric.hold_s if numeric.hold_s < 1e11 else None
+    entry: Fields = {"name": name, "unit": numeric.unit, "hold_s": hold_s}
+    values = export_layout.numeric_values(np.array([*map(float, cells.values())]))
+    on_rows = np.array_equal(np.array([*cells]) / rate_hz, numeric.times_s)
+    if not (on_rows and np.array_equal(values, numeric.values, equal_nan=True)):
+        entry["times_s"] = numeric.times_s.tolist()
+        entry["values"] = [x if math.isfinite(x) else None for x in numeric.values.tolist()]
+    return entry
+
+
+def _log_cells(log: Fields, rows: Sequence[int]) -> dict[int, str]:
+    """In pieces that a spreadsheet's cell can hold."""
+    text = case_log.dumps(log)
+    size = max(_PIECE_CHARS, math.ceil(len(text) / len(rows)))
+    pieces = (text[first : first + size] for first in range(0, len(text), size))
+    return {row: _text(PIECE + piece) for row, piece in zip(rows, pieces, strict=False)}
 
 
 def _sparse_columns(content: Content) -> dict[str, dict[int, str]]:
     """The cells, by row, of each column that is mostly empty."""
     recording = content.recording
+    rate_hz, length = recording.rate_hz, len(recording.eeg)
+    log = {"rate_hz": rate_hz, "samples": length, "channel": _read_back(recording.channel)}
+    log |= case_log.log_of(recording, patient := _read_back(content.patient))
     columns: dict[str, dict[int, str]] = {}
+    numerics = {}
     for name, numeric in recording.numerics.items():
-        inside = numeric.times_s <= recording.duration_s + 1e-6
-        rows = _rows(numeric.times_s[inside], recording).tolist()
-        # An empty cell is a row between readings, so an invalid reading needs a mark.
-        cells = [f"{x:.12g}" for x in np.nan_to_num(numeric.values[inside], nan=-1).tolist()]
-        columns["bis_emg" if name == "emg" else name] = dict(zip(rows, cells, strict=True))
+        heading = _heading(name, columns)
+        columns[heading] = export_layout.numeric_cells(numeric, rate_hz, length)
+        numerics[heading] = _numeric_entry(name, numeric, columns[heading], rate_hz)
     columns |= {"event": {}, "duration_s": {}}
     taken: Counter[int] = Counter()
-    rows = _rows(np.array([event.time_s for event in recording.events]), recording).tolist()
+    times_s = np.array([event.time_s for event in recording.events])
+    rows = export_layout.rows_of(times_s, rate_hz, length).tolist()
     for row, event in zip(rows, recording.events, strict=True):
         taken[row] += 1
         nth = f"_{taken[row]}" if taken[row] > 1 else ""
-        columns.setdefault(f"event{nth}", {})[row] = _text(event.text)
+        columns.setdefault(f"event{nth}", {})[row] = _text(case_log.shown_text(event))
         lasting = f"{event.duration_s:.12g}" if event.duration_s else ""
         columns.setdefault(f"duration{nth}_s", {})[row] = lasting
     start = recording.start.isoformat() if recording.start else ""
     marks = {"simulated": "yes" if recording.simulated else "", "start": start}
-    marks |= {"source": recording.name, "patient": content.patient}
+    marks |= {"source": recording.name, "patient": patient}
     filters = [each.filters.text for each in content.tracks if each.rate_hz == recording.rate_hz]
     if len(set(filters)) == 1:
         marks["filters"] = filters[0]
     else:
         marks |= {f"filters_{number}": text for number, text in enumerate(filters, 1)}
-    return columns | {name: {0: _text(text)} for name, text in marks.items() if text}
+    columns |= {name: {0: _text(text)} for name, text in marks.items() if text}
+    # A trend has rows only where there is something to say.
+    written = range(max(length, 1)) if content.tracks else sorted({0}.union(*columns.values()))
+    return columns | {LOG: _log_cells(log | {"numerics": numerics}, written)}
 
 
 def write(content: Content, path: Path, suffix: str) -> list[str]:
     recording, headings, notices = content.recording, ["time_s"], []
     length, sparse = len(recording.eeg), _sparse_columns(content)
     if any(not 0 <= event.time_s <= recording.duration_s for event in recording.events):
-        notices.append("Events outside the recording are moved to its first or last row.")
+        notices.append("Events outside the recording are shown on its first or last row.")
     with (
         tempfile.TemporaryFile(dir=path.parent) as scratch,
         path.open("w", encoding="utf-8", newline="") as file,
