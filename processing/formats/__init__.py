@@ -101,6 +101,8 @@ def _trend(source: Source, path: Path) -> Recording:
         notices=list(dict.fromkeys([notice, *source.notices])),
         start=source.origin.start,
         simulated=source.simulated,
+        stages=source.stages,
+        patient=source.patient,
     )
 
 
@@ -168,6 +170,8 @@ def _load(
         notices=list(dict.fromkeys(source.notices + notices)),
         start=source.origin.start,
         simulated=source.simulated,
+        stages=source.stages,
+        patient=source.patient,
         scale_problem=problems[0] or problems[-1],
         low_pass_hz=filters.low_pass_hz,
         high_pass_hz=filters.high_pass_hz,

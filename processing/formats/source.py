@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
+from depthscope.processing.events import Stages
 from depthscope.processing.formats.prefilter import Filters
-from depthscope.processing.recording import Event, Numeric
+from depthscope.processing.recording import Event, Numeric, Patient
 
 MAX_SAMPLES = 100_000_000
 MAX_CHANNELS = 512
@@ -96,6 +97,8 @@ class Source:
     as_recorded: bool = False
     #: How long a trend lasts, where the file tells.
     duration_s: float = 0.0
+    stages: Stages | None = None
+    patient: Patient = field(default_factory=Patient)
 
 
 def check_size(path: Path, *, samples: float = 0, channels: int = 0) -> None:
@@ -145,9 +148,9 @@ def drop_unusable(source: Source) -> None:
         values[infinite] = np.nan
         dropped += len(each.times_s) - len(kept) + int(infinite.sum())
         hold_s = each.hold_s if each.hold_s > 0 else Numeric.hold_s
-        source.numerics[name] = Numeric(each.times_s[kept], values, hold_s)
+        source.numerics[name] = Numeric(each.times_s[kept], values, hold_s, each.unit)
     events = [
-        event if 0 <= event.duration_s < _MOST_S else Event(event.time_s, event.text)
+        event if 0 <= event.duration_s < _MOST_S else replace(event, duration_s=0.0)
         for event in source.events
         if abs(event.time_s) < _MOST_S
     ]
