@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-identity",
         action="store_true",
-        help="also write the start date and time, the source's name and its patient field",
+        help="also write the patient's label, the source's name, and dates and clock times",
     )
     common.add_read_options(parser)
 
@@ -28,25 +28,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.files.safe_text import printable
     from depthscope.processing.formats import read
-    from depthscope.processing.formats.export import WRITERS, export
-    from depthscope.processing.record.notes import load_notes
+    from depthscope.processing.formats.export import WRITERS
+    from depthscope.processing.record.case_record import CaseRecord
 
     if arguments.out.suffix.lower() not in WRITERS:
         raise argparse.ArgumentError(None, f"OUT must end in one of {', '.join(WRITERS)}")
     refuse_overwriting(arguments.out, [arguments.file, arguments.reference])
     common.refuse_unwritable(arguments.out)
-    recording = read(arguments.file, **common.read_options(arguments))
-    notes = load_notes(recording)
-    for notice in filter(None, [*recording.notices, notes.notice]):
+    record = CaseRecord(read(arguments.file, **common.read_options(arguments)))
+    for notice in filter(None, [*record.recording.notices, record.notebook.notice]):
         common.tell(printable(f"{arguments.file.name}: {notice}"))
-    notices = export(
-        recording,
+    notices = record.export(
         arguments.out,
-        events=notes.events,
         all_channels=arguments.channel is None,
         keep_identity=arguments.keep_identity,
         unit=arguments.unit,
         scale=arguments.scale,
+        inputs=[arguments.reference],
     )
     for notice in notices:
         common.tell(printable(f"{arguments.out.name}: {notice}"))

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from depthscope.processing.errors import Message
 from depthscope.processing.events import Event, EventKind, EventOrigin, in_order, stored
 from depthscope.processing.events.stored import Fields
 from depthscope.processing.formats.edf.header import GAP_TEXT, LAYOUT
@@ -31,7 +32,7 @@ LOG_LOST = (
     "stages, notices, age and technique are lost."
 )
 CARRIED = "This file was converted from another, and keeps the notices given for that one."
-_MAX_NOTICES, _MAX_LETTERS = 100, 1000
+_MAX_NOTICES, _MAX_LETTERS = 100, 800
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
 #: The events that version 1 recorded beside the user's.
 _DEVICE_WORDS_1 = {
@@ -82,7 +83,7 @@ def about(recording: Recording) -> Fields:
     age = {} if patient.age_years is None else {"age_years": float(patient.age_years)}
     fields = {
         "stages": recording.stages and stored.stages_fields(recording.stages),
-        "notices": [notice[:_MAX_LETTERS] for notice in notices],
+        "notices": [*map(_notice_fields, notices)],
         "patient": {name: text for name, text in who.items() if text} | age,
     }
     return {name: value for name, value in fields.items() if value}
@@ -99,13 +100,28 @@ def take_about(fields: Fields, source: Source) -> None:
             elif part == "patient":
                 source.patient = _patient_of(value, source.patient)
             else:
-                source.notices += [CARRIED, *map(text_of, list.copy(value)[:_MAX_NOTICES])]
+                source.notices += [CARRIED, *map(_notice_of, value[:_MAX_NOTICES])]
         except FAULTS:
             source.notices.append(f"Left out the stored {part}, which cannot be read.")
 
 
 def text_of(value: Any) -> str:
-    return storable(stored.text(value)[:_MAX_LETTERS])
+    return storable(stored.text(value))
+
+
+def finding_of(notice: str) -> str:
+    """What a notice with advice found, or ""."""
+    return str(notice.fields.get("finding", "")) if isinstance(notice, Message) else ""
+
+
+def _notice_fields(notice: str) -> Fields:
+    finding = finding_of(notice)[:_MAX_LETTERS]
+    return {"text": notice[:_MAX_LETTERS]} | ({"finding": finding} if finding else {})
+
+
+def _notice_of(fields: Fields) -> str:
+    text = text_of(fields["text"])
+    return Message(text, finding=text_of(fields["finding"])) if "finding" in fields else text
 
 
 def _patient_of(fields: Fields, known: Patient) -> Patient:

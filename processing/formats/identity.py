@@ -7,8 +7,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from depthscope.processing.errors import Message
 from depthscope.processing.events import Alarm, Drug, Event, EventKind
 from depthscope.processing.events.reading import DRUG_NAMES
+from depthscope.processing.formats.case_log import finding_of
 from depthscope.processing.recording import Recording
 
 #: Few enough people are older that their age would tell who they are.
@@ -51,7 +53,8 @@ def without_identity(recording: Recording, files: Iterable[Path | None]) -> tupl
     """The recording as it may leave, and how many events lost words. `files` were read for it."""
     patient = recording.patient
     who = [patient.label, *re.findall(r"\b[^\Wa-z_][\w-]{2,}", patient.label)]
-    paths = [path for path in (recording.path, *files) if path]
+    named = [each.fields.get("path") for each in recording.notices if isinstance(each, Message)]
+    paths = [Path(path) for path in (recording.path, *files, *named) if path]
     stems = [recording.name, *(path.stem for path in paths)]
     quoted = [name for notice in recording.notices for name in _QUOTED.findall(notice)]
     own = {*(name.casefold() for name in recording.channels), *recording.numerics}
@@ -95,7 +98,9 @@ def _pattern(
 
 
 def _hidden(text: str, names: re.Pattern[str]) -> str:
-    return _CLOCK.sub("[time]", _DATE.sub("[date]", names.sub("[…]", text)))
+    plain = _CLOCK.sub("[time]", _DATE.sub("[date]", names.sub("[…]", text)))
+    finding = finding_of(text)
+    return Message(plain, finding=_hidden(finding, names)) if finding else plain
 
 
 def _event(event: Event, label: re.Pattern[str], names: re.Pattern[str]) -> Event:
