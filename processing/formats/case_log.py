@@ -20,6 +20,7 @@ from depthscope.processing.events.stored import Fields
 from depthscope.processing.formats.edf.header import GAP_TEXT, LAYOUT
 from depthscope.processing.formats.edf.patient import patient_of
 from depthscope.processing.formats.source import Source
+from depthscope.processing.numerics import USUAL
 from depthscope.processing.recorder import dscope_rows
 from depthscope.processing.recorder.dscope_file import storable
 from depthscope.processing.recording import Patient, Recording
@@ -55,6 +56,11 @@ def event_of_version_1(words: Words, *, live: bool = False) -> Event:
     if words.text in _DEVICE_WORDS_1:
         return Event(*words, _DEVICE_WORDS_1[words.text], EventOrigin.DEVICE)
     return Event(*words) if live else stored.event_of_version_1(*words, EventOrigin.FILE)
+
+
+def unit_of_version_1(name: str) -> str:
+    """It stored no units, and only those of an EEG monitor's numbers are certain."""
+    return USUAL[name].unit if name in USUAL and USUAL[name].of_eeg else ""
 
 
 def event_of(words: Words, meaning: Any, notices: list[str]) -> Event:

@@ -123,8 +123,8 @@ def _numerics(database: sqlite3.Connection, notices: list[str]) -> dict[str, Num
     found: dict[str, tuple[list[float], list[float], float]] = {}
     units: dict[str, str] = {}
     for name, time_s, value, hold_s, unit in _timed(database, "numerics", notices):
-        if unit and isinstance(unit, str):
-            units[name] = unit
+        unit = unit if isinstance(unit, str) else case_log.unit_of_version_1(name)
+        units[name] = unit or units.get(name, "")
         times_s, values, _ = found.setdefault(name, ([], [], hold_s))
         times_s.append(time_s)
         values.append(value)
@@ -132,7 +132,7 @@ def _numerics(database: sqlite3.Connection, notices: list[str]) -> dict[str, Num
     for name, (times_s, values, hold_s) in found.items():
         order = np.argsort(times_s, kind="stable")
         numerics[name] = Numeric(
-            np.array(times_s)[order], np.array(values)[order], hold_s, units.get(name, "")
+            np.array(times_s)[order], np.array(values)[order], hold_s, units[name]
         )
     return numerics
 

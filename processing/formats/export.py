@@ -23,13 +23,13 @@ from depthscope.processing.events import Event, in_order
 from depthscope.processing.files.output import refuse_overwriting, replacing
 from depthscope.processing.formats import amplitude, case_log, registry
 from depthscope.processing.formats.edf import header as edf_header
-from depthscope.processing.formats.prefilter import Filters
-from depthscope.processing.formats.source import Channel, Request
-from depthscope.processing.recorder import dscope_file
-from depthscope.processing.recording import Lead, Recording
 from depthscope.processing.formats.edf.patient import patient_of
 from depthscope.processing.formats.identity import without_identity
+from depthscope.processing.formats.prefilter import Filters
+from depthscope.processing.formats.source import Channel, Request
 from depthscope.processing.formats.table import export_layout
+from depthscope.processing.recorder import dscope_file
+from depthscope.processing.recording import Lead, Recording
 
 WRITERS = {
     ".edf": "edf.writer",
@@ -78,7 +78,10 @@ def export(
     """
     path, inputs = Path(path), list(inputs)
     if path.suffix.lower() not in WRITERS:
-        raise InputError(f"Cannot write {path.name}: its name must end in {', '.join(WRITERS)}.", Code.UNKNOWN_FORMAT)
+        raise InputError(
+            f"Cannot write {path.name}: its name must end in {', '.join(WRITERS)}.",
+            Code.UNKNOWN_FORMAT,
+        )
     refuse_overwriting(path, [recording.path, *inputs])
     if path.suffix.lower() == dscope_file.SUFFIX:
         dscope_file.refuse_replacing(path)
@@ -95,7 +98,7 @@ def export(
     if not keep_identity:
         leaving, changed = without_identity(leaving, inputs)
         if changed:
-            notices.append(f"Events in which a name, a date or a clock time is hidden: {changed:,}.")
+            notices.append(f"Events in which a name, date or clock time is hidden: {changed:,}.")
     patient = _patient_field(recording) if keep_identity else ""
     content = Content(replace(leaving, path=None), tracks, patient)
     writer = import_module(f"{__package__}.{WRITERS[path.suffix.lower()]}")
@@ -197,7 +200,7 @@ def _load(
 
 
 def _patient_field(recording: Recording) -> str:
-    """The label; or an EDF source's whole field, with sex and birthdate, while it has that label."""
+    """The label; or an EDF source's field, with sex and birthdate, while it gives that label."""
     label, path = recording.patient.label, recording.path
     with suppress(OSError, InputError):
         if path and path.is_file():

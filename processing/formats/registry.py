@@ -36,7 +36,7 @@ FORMATS: tuple[tuple[str, bytes | str], ...] = (
     ("matlab.v5", rb"MATLAB 5\.0|.{124}(\x00\x01IM|\x01\x00MI)"),
     ("vital", rb"VITA[\x01-\x09]\0\0\0"),
     ("numpy_files", rb"\x93NUMPY|PK\x03\x04.{26}[^\x00]{1,200}?\.npy"),
-    ("table.csv_export", r"time_s,[^\n]*,event,duration_s[,\r\n]"),
+    ("table.csv_export", r'"?time_s"?[,;\t]([^\n]*\bevent\W+duration_s\b|[^\n]{1000})'),
     ("bis.export", r"(?i).*?(DB13U01|AVGBIS|BISBIT\d)|\W*S_HDR\d"),
     ("openbci", r"(?i).*?(%\W*OpenBCI|sample[ _]index\W+EXG[ _]channel)"),
     ("table.packed_text", r"(?i).*?(\bch\d:\W+\d+:\d\d:\d\d|:\d\d\W+ch\d:)"),
@@ -58,7 +58,7 @@ def open_source(request: Request) -> Source:
     """Describe a file with the reader that its content calls for."""
     source = import_module(f"{__package__}.{_identify(request.path)}").open_source(request)
     drop_unusable(source)
-    if not source.as_recorded:
+    if not (source.as_recorded or source.exact_numerics):
         blank_without_sensor(source)
     return source
 

@@ -95,6 +95,8 @@ class Source:
     path: Path | None = None
     analysed: str = ""
     as_recorded: bool = False
+    #: The numerics are those of our own export, and were judged when their source was read.
+    exact_numerics: bool = False
     #: How long a trend lasts, where the file tells.
     duration_s: float = 0.0
     stages: Stages | None = None
@@ -158,6 +160,23 @@ def drop_unusable(source: Source) -> None:
         source.notices.append(f"Left out readings or events with impossible numbers: {dropped:,}.")
     source.events = events
     source.numerics = {name: each for name, each in source.numerics.items() if len(each.times_s)}
+
+
+def retime(source: Source, stretch: float) -> None:
+    """Keep all that is timed beside its samples when the user overrides the only rate."""
+    if len({channel.rate_hz for channel in source.channels}) != 1:
+        return
+    source.events = [
+        replace(e, time_s=e.time_s * stretch, duration_s=e.duration_s * stretch)
+        for e in source.events
+    ]
+    for name, each in source.numerics.items():
+        source.numerics[name] = replace(
+            each, times_s=each.times_s * stretch, hold_s=each.hold_s * stretch
+        )
+    if stages := source.stages:
+        first, second = (s and s * stretch for s in (stages.maintenance_s, stages.recovery_s))
+        source.stages = replace(stages, maintenance_s=first, recovery_s=second)
 
 
 def blank_without_sensor(source: Source) -> None:

@@ -14,6 +14,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from signals import anaesthetised
 
+from depthscope.app.teaching import lessons
 from depthscope.app.window import settings
 from depthscope.processing import InputError, analyze, read
 from depthscope.processing.events import Drug
@@ -28,41 +29,7 @@ from depthscope.processing.recorder.unfinished import remember, unfinished_cases
 from depthscope.processing.recorder.writer import Recorder
 from depthscope.processing.recording import Event, Recording
 
-#: Both rows of a channel hold these eight values eight times over, one in each encoding.
 WAVE = np.tile([0.1, 12.5, 20.25, 7.0, -3.3, -18.0, -21.75, -6.0], 8)
-RECORDINGS = {
-    1: """
-PRAGMA application_id = 1146315632;
-PRAGMA user_version = 1;
-CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT) WITHOUT ROWID;
-CREATE TABLE samples (id INTEGER PRIMARY KEY,
-    channel INTEGER, start INTEGER, count INTEGER, encoding INTEGER, data BLOB);
-CREATE TABLE numerics (id INTEGER PRIMARY KEY, name TEXT, time_s REAL, value REAL, hold_s REAL);
-CREATE TABLE events (id INTEGER PRIMARY KEY, time_s REAL, text TEXT, duration_s REAL);
-CREATE TABLE alarms (id INTEGER PRIMARY KEY,
-    time_s REAL, alarm TEXT, priority TEXT, active INTEGER, text TEXT);
-CREATE TABLE shown (id INTEGER PRIMARY KEY, time_s REAL, cells TEXT);
-INSERT INTO facts VALUES
-    ('identity', '"00112233445566778899aabbccddeeff"'),
-    ('channels', '[{"name": "Fp1", "rate_hz": 64.0, "uv": true},
-                   {"name": "Fp2", "rate_hz": 64.0, "uv": true}]'),
-    ('channel', '"Fp2"'), ('rate_hz', '64.0'), ('samples', '192'),
-    ('start', '"2026-03-04T08:15:00"'), ('simulated', 'true'), ('closed', 'true');
-INSERT INTO samples VALUES
-    (1, 0, 64, 64, 0, CAST(x'78da9b35130476da338081a60398723081d00c320e6960c07500c23782d0'
-        || x'074ca17c8903b346f50f69fd00736965a9' AS BLOB)),
-    (2, 1, 0, 64, 0, CAST(x'78da9b35130476da338081a60398723081d00c320e6960c07500c23782d0'
-        || x'074ca17c8903b346f50f69fd00736965a9' AS BLOB)),
-    (3, 1, 128, 64, 1, CAST(x'78da9bc5c0c09006c4b3c8a4678e78da01481f209bdea96922c365642a41'
-        || x'2e6defe0e0700008c8a5017c0e65a9' AS BLOB));
-INSERT INTO numerics VALUES (1, 'bis', 1.0, 47.5, 5.0), (2, 'bis', 2.0, NULL, 5.0);
-INSERT INTO events VALUES (1, 0.5, 'Intubación', 1.5);
-INSERT INTO alarms VALUES
-    (1, 1.0, 'light', 'high', 1, 'Too light'), (2, 2.0, 'light', 'high', 0, 'Too light');
-INSERT INTO shown VALUES (1, 1.0, '{"depth": null}'), (2, 2.0, '{"depth": 61.0}');
-"""
-}
-
 NOTED = "time_s,eeg\n" + "".join(f"{n / 100},{n % 7 * 10}\n" for n in range(300))
 NOTES = {
     1: """{
@@ -113,11 +80,25 @@ SETTINGS = {
 }}"""
 }
 
+LESSONS = {
+    1: """format = 1
+title = "Alpha in théâtre 2"
 
-def write_recording(path, script):
-    with closing(sqlite3.connect(path)) as database:
-        database.executescript(script)
-    return path
+[[step]]
+title = "Find the waves"
+page = "eeg"
+case = "open"
+at = 120
+settings = { view = "signal", gain_uv_mm = 2 }
+text = "Count them."
+
+[[step]]
+title = "At 80"
+page = "patient"
+settings = { drug = "propofol", age = 80 }
+text = "They are smaller."
+"""
+}
 
 
 def write(path, text):
@@ -131,29 +112,10 @@ def newer(text):
 
 @pytest.mark.parametrize(
     ("module", "frozen"),
-    [(dscope_file, RECORDINGS), (notes, NOTES), (weights, WEIGHTS), (settings, SETTINGS)],
+    [(notes, NOTES), (weights, WEIGHTS), (settings, SETTINGS)],
 )
 def test_every_version_is_frozen_here(module, frozen):
     assert list(frozen) == list(range(1, module.VERSION + 1))
-
-
-@pytest.mark.parametrize("version", RECORDINGS)
-def test_a_recording_opens_whole(tmp_path, version):
-    path = write_recording(tmp_path / "a.dscope", RECORDINGS[version])
-    recording, gap = read(path), np.full(64, np.nan)
-    assert_array_equal(recording.eeg, [*WAVE, *gap, *WAVE])
-    assert_array_equal(read(path, channel="Fp1").eeg, [*gap, *WAVE, *gap])
-    assert (recording.channel, recording.rate_hz, recording.simulated) == ("Fp2", 64, True)
-    assert recording.start == datetime(2026, 3, 4, 8, 15)
-    bis = recording.numerics["bis"]
-    assert_array_equal([*bis.times_s, *bis.values, bis.hold_s], [1, 2, 47.5, np.nan, 5])
-    assert recording.events[0] == Event(0.5, "Intubación", 1.5)
-    assert read_alarms(path) == [
-        LoggedAlarm(1, "light", "high", True, "Too light"),
-        LoggedAlarm(2, "light", "high", False, "Too light"),
-    ]
-    assert_array_equal(read_shown(path)["depth"], [np.nan, 61])
-    assert not any("damaged" in notice or "closed" in notice for notice in recording.notices)
 
 
 @pytest.mark.parametrize("version", NOTES)
@@ -201,19 +163,20 @@ def test_settings_open_whole_and_survive_a_save(tmp_path, version):
         stored.save()
 
 
-def test_a_newer_recording_is_refused_by_name_and_kept(tmp_path):
-    script = RECORDINGS[1] + "PRAGMA user_version = 99; DELETE FROM facts WHERE name = 'closed';"
-    path = write_recording(tmp_path / "next.dscope", script)
-    before = path.read_bytes()
-    with pytest.raises(InputError, match=r"next\.dscope has format version 99, from a newer"):
-        read(path)
-    with pytest.raises(InputError, match="never written over"):
-        export(read(write(tmp_path / "a.csv", NOTED)), path)
-    remember(path)
-    assert unfinished_cases() == []
-    with pytest.raises(InputError, match="from a newer"):
-        Recorder.resume(path)
-    assert path.read_bytes() == before
+@pytest.mark.parametrize("version", range(1, lessons.FORMAT + 1))
+def test_a_lesson_opens_whole(version):
+    lessons.user_folder().mkdir()
+    write(lessons.user_folder() / "own.toml", LESSONS[version])
+    (*_, lesson), faults = lessons.load_lessons()
+    assert (lesson.title, faults) == ("Alpha in théâtre 2", [])
+    assert [(s.title, s.text, s.page, s.case, s.at) for s in lesson.steps] == [
+        ("Find the waves", "Count them.", "eeg", "open", 120),
+        ("At 80", "They are smaller.", "patient", "simulated", "maintenance"),
+    ]
+    assert [step.settings for step in lesson.steps] == [
+        {"view": "signal", "gain_uv_mm": 2},
+        {"drug": "propofol", "age": 80},
+    ]
 
 
 def test_newer_notes_are_refused_by_name_and_kept(tmp_path):

@@ -34,7 +34,11 @@ def read_annotations(header: Header, notices: list[str]) -> tuple[Floats, list[E
                 if len(events) <= _MAX_EVENTS and match[3] != b"\x14":
                     duration_s = float((match[2] or b"0").replace(b",", b"."))
                     texts = (decode(text).strip() for text in match[3].split(b"\x14"))
-                    events += [Event(onset_s, text, duration_s, origin=EventOrigin.FILE) for text in texts if text]
+                    events += [
+                        Event(onset_s, text, duration_s, origin=EventOrigin.FILE)
+                        for text in texts
+                        if text
+                    ]
     if damaged:
         notices.append(f"Skipped damaged annotations: {damaged:,}.")
     if len(events) > _MAX_EVENTS:

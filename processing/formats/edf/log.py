@@ -13,7 +13,7 @@ import numpy as np
 from depthscope.processing.events import stored
 from depthscope.processing.formats import case_log
 from depthscope.processing.formats.edf import numerics as edf_numerics
-from depthscope.processing.formats.edf.header import Header
+from depthscope.processing.formats.edf.header import Header, Signal
 from depthscope.processing.formats.edf.patient import patient_of
 from depthscope.processing.formats.source import Origin, Source
 from depthscope.processing.recording import Recording
@@ -31,8 +31,8 @@ def pack(recording: Recording, patient_field: str) -> bytes:
     return edf_numerics.deflate(case_log.dumps(log)) + edf_numerics.pack(recording.numerics)
 
 
-def take(header: Header, source: Source) -> bool:
-    """Add what the patient field and our own files tell. True if that gave all the numerics."""
+def take(header: Header, source: Source) -> None:
+    """Add what the patient field tells, and the log if the file is ours."""
     source.patient = patient_of(header.patient, source.origin.start)
     ours = [signal for signal in header.signals if signal.tags]
     shown = [case_log.Words(e.time_s, e.text, e.duration_s) for e in source.events]
@@ -55,7 +55,12 @@ def take(header: Header, source: Source) -> bool:
         source.notices.append("The numerics' exact times are lost; their signals are used.")
     source.numerics |= exact or {}
     source.exact_numerics = exact is not None
-    return source.exact_numerics
+
+
+def is_taken(signal: Signal, source: Source) -> bool:
+    """Whether one of our own signals is neither a channel nor a numeric that is still wanted."""
+    roles = {"log", "readings", "remainder", *["numeric"] * source.exact_numerics}
+    return bool(roles & signal.tags.keys())
 
 
 def _take_times(log: stored.Fields, source: Source) -> None:

@@ -12,6 +12,7 @@ import zlib
 import numpy as np
 
 from depthscope.processing.errors import InputError
+from depthscope.processing.formats.case_log import unit_of_version_1
 from depthscope.processing.recorder.dscope_file import storable
 from depthscope.processing.recording import Numeric
 
@@ -48,9 +49,8 @@ def unpack(data: bytes) -> dict[str, Numeric] | None:
     try:
         for name, (times_s, values, hold_s, *unit) in json.loads(inflate(data)[0]).items():
             rows = np.array([times_s, values], np.float64).reshape(2, len(times_s))
-            numerics[storable(name)] = Numeric(
-                rows[0], rows[1], float(hold_s), storable("".join(unit))
-            )
+            unit = storable("".join(unit)) if unit else unit_of_version_1(name)
+            numerics[storable(name)] = Numeric(rows[0], rows[1], float(hold_s), unit)
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError):
         return None
     return numerics

@@ -9,7 +9,8 @@ from depthscope.processing.formats.edf.header import MONTHS
 from depthscope.processing.recording import Patient
 
 _SUBFIELDS = re.compile(
-    r"(?P<code>\S+) +[MFX] +(?:X|(?P<day>\d\d?)-(?P<month>[A-Z]{3})-(?P<year>\d{4})) +(?P<name>\S+)",
+    r"(?P<code>\S+) +[MFX] +(?:X|(?P<day>\d\d?)-(?P<month>[A-Z]{3})-(?P<year>\d{4}))"
+    r" +(?P<name>\S+)",
     re.IGNORECASE | re.ASCII,
 )
 _OLDEST_YEARS = 115

@@ -14,7 +14,7 @@ from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import InputError
 from depthscope.processing.formats import prefilter
 from depthscope.processing.formats.amplitude import unit_factor
-from depthscope.processing.formats.edf import numerics as edf_numerics
+from depthscope.processing.formats.edf import log as edf_log
 from depthscope.processing.formats.edf.annotations import read_annotations, record_starts
 from depthscope.processing.formats.edf.header import GAP_TEXT, Header, Signal, read_header
 from depthscope.processing.formats.headings import Heading
@@ -26,6 +26,7 @@ from depthscope.processing.formats.source import (
     Source,
     check_size,
     numeric,
+    retime,
 )
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ, Event, Numeric
 
@@ -78,6 +79,7 @@ class _Records:
             firsts = np.flatnonzero(np.diff(lost, prepend=-1))
             for first, stretch in zip(firsts, np.split(values, firsts[1:]), strict=True):
                 samples[steady[first] + lost[first] :][: stretch.size] = stretch.ravel()
+        if lost[-1] and not signal.tags:
             notices.append(
                 f"Jumps between records are kept as gaps: {len(firsts) - 1:,}, "
                 f"of {lost[-1] / rate_hz:,.2f} s in all."
@@ -118,8 +120,9 @@ def open_source(request: Request) -> Source:
     skips = [event for event in events if event.text == GAP_TEXT]
     if skips and not any(signal.tags for signal in header.signals):
         source.notices.append(f"Stretches marked {GAP_TEXT} are gaps: {len(skips):,}.")
+    edf_log.take(header, source)
     _add_signals(records, skips, source)
-    scores = any(Heading(name).numeric for name in source.numerics)
+    scores = source.exact_numerics or any(Heading(name).numeric for name in source.numerics)
     if not (source.channels or scores or request.score_only):
         fastest_hz = max(records.rate_hz(s) for s in header.signals if not s.is_annotations)
         cause = (
@@ -130,23 +133,19 @@ def open_source(request: Request) -> Source:
         )
         raise InputError(f"{request.path.name} holds no EEG: {cause}.")
     if request.rate_hz and source.channels:
-        _retime(source, (source.channels[0].rate_hz or request.rate_hz) / request.rate_hz)
+        retime(source, (source.channels[0].rate_hz or request.rate_hz) / request.rate_hz)
     return source
 
 
 def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
-    header, exact, unusable = records.header, None, []
+    header, unusable = records.header, []
     for index, signal in enumerate(header.signals):
-        if signal.is_annotations or not signal.count or "remainder" in signal.tags:
+        if signal.is_annotations or not signal.count or edf_log.is_taken(signal, source):
             continue
         rate_hz, uv_per_unit = records.rate_hz(signal), unit_factor(signal.unit)
         heading = Heading.parse(signal.label)
         score = None if uv_per_unit and rate_hz >= MIN_RATE_HZ else heading.numeric
-        if "readings" in signal.tags:
-            exact = edf_numerics.unpack(b"".join(b.tobytes() for b in header.blocks(signal)))
-            if exact is None:
-                source.notices.append("The numerics' exact times are lost; their signals are used.")
-        elif not math.isfinite(signal.gain) or signal.gain == 0:
+        if not math.isfinite(signal.gain) or signal.gain == 0:
             unusable.append(signal.label)
         elif signal.unit.lower() == "boolean" or (header.width, signal.label) == (3, "Status"):
             source.notices.append(f"Left out {signal.label}, which holds trigger bits.")
@@ -161,7 +160,6 @@ def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
             source.channels.append(
                 Channel(signal.label, load, rate_hz, uv_per_unit, filters=filters)
             )
-    source.numerics = exact or source.numerics
     source.channels.sort(
         key=lambda channel: not MIN_RATE_HZ <= (channel.rate_hz or 0) <= MAX_RATE_HZ
     )
@@ -184,15 +182,3 @@ def _numeric(
     if is_score:
         return numeric(name, times_s, values, notices)
     return Numeric(times_s, values, hold_s=2 / rate_hz)
-
-
-def _retime(source: Source, stretch: float) -> None:
-    """Keep events and numerics beside their samples when the user overrides the only rate."""
-    if len({channel.rate_hz for channel in source.channels}) == 1:
-        source.events = [
-            Event(e.time_s * stretch, e.text, e.duration_s * stretch) for e in source.events
-        ]
-        for name, each in source.numerics.items():
-            source.numerics[name] = Numeric(
-                each.times_s * stretch, each.values, each.hold_s * stretch
-            )

@@ -18,8 +18,8 @@ from depthscope.processing.arrays import Bools, Floats, runs
 from depthscope.processing.errors import InputError
 from depthscope.processing.formats.case_log import Words, shown_text
 from depthscope.processing.formats.edf import log as edf_log
-from depthscope.processing.formats.edf.patient import field_of
 from depthscope.processing.formats.edf.header import GAP_TEXT, MONTHS, SIGNAL_FIELDS, TAG
+from depthscope.processing.formats.edf.patient import field_of
 from depthscope.processing.formats.export import Content, Track
 from depthscope.processing.recording import Numeric, Recording
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
@@ -32,6 +32,7 @@ from depthscope.processing.formats.table import reader as table
 from depthscope.processing.formats.table import rows as table_rows
 from depthscope.processing.formats.table.export_layout import CHANNEL, LOG, PIECE, Headings
 from depthscope.processing.formats.table.layout import Column, Layout
+from depthscope.processing.numerics import USUAL
 from depthscope.processing.recording import Numeric
 
 # Version 1 had no numerics faster than this, so such rows are samples under another heading.
@@ -131,12 +132,19 @@ def _take_version_1(body: _Body, source: Source) -> None:
 def _add_unlogged(body: _Body, column: int, source: Source) -> None:
     name = body.headings.names[column].lower()
     name = "emg" if name == "bis_emg" else name
-    if len(cells := body.cells(column)):
-        values = body.numbers(cells)
-        if not body.headings.has_log:
-            values[values == -1] = np.nan
+    if not len(cells := body.cells(column)):
+        return
+    times_s, values = cells.index.to_numpy(np.float64), body.numbers(cells)
+    if body.headings.has_log:
         values = export_layout.numeric_values(values)
-        source.numerics[name] = numeric(name, cells.index.to_numpy(), values, source.notices)
+    else:
+        values[values == -1] = np.nan
+    if name in USUAL and USUAL[name].of_eeg:
+        found = numeric(name, times_s, values, source.notices)
+    else:
+        step_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 5.0
+        found = Numeric(times_s, values, 2 * step_s)
+    source.numerics[name] = replace(found, unit=case_log.unit_of_version_1(name))
 
 
 def _take_log(body: _Body, source: Source) -> float | None:

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.events.stored import Fields
+from depthscope.processing.files.safe_text import guard_cell, unguard_cell
 from depthscope.processing.formats import case_log
+from depthscope.processing.formats.export import Content
 from depthscope.processing.formats.table import export_layout
 from depthscope.processing.formats.table.export_layout import CHANNEL, FIXED, LOG, PIECE
-from depthscope.processing.files.safe_text import guard_cell, unguard_cell
-from depthscope.processing.formats.export import Content
 from depthscope.processing.recording import Numeric
 
 _BLOCK_CELLS = 200_000

@@ -79,7 +79,9 @@ def is_export(path: Path) -> bool:
         return headings.rows[0][0] == "0.0" and all(
             len(row) == len(headings.names)
             and row[0] == repr(float(row[0]))
-            and all(cell in ("", "NaN") or cell == number_cell(float(cell)) for cell in row[numbers])
+            and all(
+                cell in ("", "NaN") or cell == number_cell(float(cell)) for cell in row[numbers]
+            )
             for row in headings.rows
         )
     except (ValueError, IndexError):
