@@ -10,11 +10,41 @@ class Code(StrEnum):
     """What kind of fault or notice it is, whatever its words."""
 
     BAD_INPUT = "bad_input"
+    BAD_OPTION = "bad_option"
     OPTION_NEEDED = "option_needed"
+    # Of a file, which the field `path` names.
+    NOT_FOUND = "not_found"
+    UNREADABLE = "unreadable"
+    UNKNOWN_FORMAT = "unknown_format"
+    EMPTY = "empty"
+    DAMAGED = "damaged"
+    CUT_OFF = "cut_off"
+    TOO_LARGE = "too_large"
+    AMBIGUOUS = "ambiguous"
+    NO_EEG = "no_eeg"
+    NO_SCORE = "no_score"
+    NO_EVENTS = "no_events"
+    NO_OVERLAP = "no_overlap"
+    # Of what an option mends.
+    NO_SUCH_CHANNEL = "no_such_channel"
+    NO_SUCH_NUMERIC = "no_such_numeric"
+    CHANNEL_CHOSEN = "channel_chosen"
+    RATE_UNKNOWN = "rate_unknown"
+    RATE_UNLIKELY = "rate_unlikely"
+    TIME_UNSTEADY = "time_unsteady"
+    UNIT_ASSUMED = "unit_assumed"
+    UNIT_WRONG = "unit_wrong"
+    SCALE_UNKNOWN = "scale_unknown"
+    SCALE_WRONG = "scale_wrong"
+    NO_CLOCK = "no_clock"
+    OTHER_CLOCK = "other_clock"
 
 
 class Message(str):
-    """A sentence as the command line says it. The window words its `code` and `fields` itself."""
+    """A sentence as the command line says it. The window words its `code` and `fields` itself.
+
+    One that names a flag has the field `finding`: what was found, with no advice and no full stop.
+    """
 
     code: Code
     fields: dict[str, Any]
@@ -23,6 +53,23 @@ class Message(str):
         message = super().__new__(cls, text)
         message.code, message.fields = code, fields
         return message
+
+
+def advising(code: Code, finding: str, advice: str, **fields: Any) -> Message:
+    """A finding, with the command line's advice on it."""
+    return Message(f"{finding}; {advice}.", code, finding=finding, **fields)
+
+
+def bad_option(what: str, flag: str, rule: str) -> Message:
+    return Message(f"{what} ({flag}) {rule}.", Code.BAD_OPTION, finding=f"{what} {rule}", flag=flag)
+
+
+def prefixed(prefix: str, text: str) -> str:
+    """`prefix + text`, which is still a `Message` if `text` is one."""
+    if not isinstance(text, Message):
+        return prefix + text
+    found = {"finding": prefix + text.fields["finding"]} if "finding" in text.fields else {}
+    return Message(prefix + text, text.code, **text.fields | found)
 
 
 class InputError(ValueError):
@@ -48,7 +95,8 @@ class OptionNeededError(InputError):
 
     def __init__(self, message: str, option: str) -> None:
         if not isinstance(message, Message):
-            message = Message(message, Code.OPTION_NEEDED, option=option)
+            message = Message(message, Code.OPTION_NEEDED)
+        message.fields["option"] = option
         super().__init__(message)
         self.option = option
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, Stages
 
 MIN_RATE_HZ = 64.0
@@ -23,7 +23,9 @@ def check_rate(rate_hz: float) -> None:
     if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise InputError(
             f"A sampling rate of {rate_hz:g} Hz is outside the {MIN_RATE_HZ:g} to "
-            f"{MAX_RATE_HZ:g} Hz that can be analysed."
+            f"{MAX_RATE_HZ:g} Hz that can be analysed.",
+            Code.RATE_UNLIKELY,
+            rate_hz=rate_hz,
         )
 
 

@@ -1,41 +1,54 @@
-"""Words shared by the window, the report and the commands, and flags put in the window's terms."""
+"""Words shared by the window, the report and the commands, and the window's words for messages."""
 
-import re
+from depthscope.processing.errors import Code, Message
 
 DISCLAIMER = "For research and teaching. Not a medical device."
+READ_AGAIN, CONNECT = "File → Read again with", "File → Connect a monitor"
+#: In place of a menu, for a listed file that is not open.
+NOT_OPEN = "not open"
 _ITEMS = {
     "rate": "Sampling rate",
     "unit": "Unit",
     "scale": "µV for each count",
-    "channel": "Channel",
+    "start": "Start time",
     "reference": "File with the reference score",
 }
-_FLAG = rf"(?<![\w-])--({'|'.join(_ITEMS)})\b(?![\w-]|\.\w)(?: HZ)?"
-READ_AGAIN, CONNECT = "File → Read again with", "File → Connect a monitor"
+#: What follows a message's `finding`. It may name the message's fields, and an item as `at`.
+_ADVICE = {
+    Code.RATE_UNKNOWN: ("rate", "enter it {at}"),
+    Code.RATE_UNLIKELY: ("rate", "if that rate is wrong, enter the true one {at}"),
+    Code.TIME_UNSTEADY: (
+        "rate",
+        "mend it, or enter a rate {at} to take the rows as consecutive samples",
+    ),
+    Code.UNIT_ASSUMED: ("unit", "change it {at}"),
+    Code.UNIT_WRONG: ("unit", "if so, enter {unit} {at}"),
+    Code.SCALE_WRONG: ("scale", "if so, enter {scale} {at}"),
+    Code.SCALE_UNKNOWN: ("scale", "enter the microvolts per count {at}"),
+    Code.NO_SCORE: ("reference", "choose a score {at}"),
+    Code.NO_CLOCK: ("start", "enter its start {at}, or give the table elapsed times"),
+    Code.OTHER_CLOCK: ("start", "if its clock is wrong, enter the true start {at}"),
+    Code.CHANNEL_CHOSEN: ("", "“Channel…” picks another"),
+    Code.NO_SUCH_CHANNEL: ("", "choose one of: {choices}"),
+}
 
 
 def without_flag_advice(text: str) -> str:
-    """`text` less a last clause on what a flag would change, which paper cannot act on."""
-    return re.sub(rf"; {_FLAG}[^;.]*\.$", ".", text)
+    """A message without its advice, which paper cannot act on."""
+    if isinstance(text, Message) and "finding" in text.fields:
+        return f"{text.fields['finding']}."
+    return text
 
 
 def in_window_terms(text: str, menu: str = READ_AGAIN) -> str:
-    """`text` with each flag replaced by the item that does its work under `menu`.
+    """A message whose advice names the item under `menu` that does the work of a flag.
 
     With no `menu` the item is named alone, as in a dialog that shows its field.
     """
-    items = _ITEMS | {"scale": "Scale"} if menu == CONNECT else _ITEMS
-
-    def item(flag: str) -> str:
-        return f"{menu} → {items[flag]}" if menu else f"“{items[flag]}”"
-
-    text = re.sub(rf" \({_FLAG}\)", "", text)
-    text = text.replace("--unit or --scale changes it", f"change it under {item('unit')}")
-    text = text.replace("--channel picks another", "“Channel…” picks another")
-    text = text.replace("give --channel one of", "choose one of")
-    text = re.sub(
-        rf"give {_FLAG} (uV|mV|V|\d+)\b", lambda m: f"enter {m[2]} under {item(m[1])}", text
-    )
-    text = re.sub(rf"give {_FLAG}", lambda m: f"use {item(m[1])}", text)
-    text = re.sub(rf"with {_FLAG}", lambda m: f"under {item(m[1])}", text)
-    return re.sub(_FLAG, lambda m: item(m[1]), text)
+    if not (isinstance(text, Message) and text.code in _ADVICE and "finding" in text.fields):
+        return without_flag_advice(text)
+    option, advice = _ADVICE[text.code]
+    item = "Scale" if (option, menu) == ("scale", CONNECT) else _ITEMS.get(option)
+    places = {"": f"under “{item}”", NOT_OPEN: "when you open the file"}
+    at = places.get(menu, f"under {menu} → {item}")
+    return f"{text.fields['finding']}; {advice.format_map(text.fields | {'at': at})}."

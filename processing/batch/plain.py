@@ -8,9 +8,12 @@ import json
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from depthscope.processing.errors import Code, Message
 
 _HOME = "depthscope.processing."
 
@@ -22,6 +25,10 @@ def _split(result: object) -> tuple[bytes, dict[str, Any]]:
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             arrays[name := str(len(arrays))] = value
             return {"array" if isinstance(value, np.ndarray) else "scalar": name}
+        if isinstance(value, Message):
+            return {"message": [str(value), value.code.value, flat(value.fields)]}
+        if isinstance(value, Path):
+            return {"path": str(value)}
         if value is None or isinstance(value, bool | int | float | str):
             return value
         if isinstance(value, list):
@@ -49,7 +56,7 @@ def digest(result: object) -> str:
 
 
 def encode(result: object) -> bytes:
-    """Numbers, text, arrays, and lists, tuples, dicts and this package's dataclasses of them."""
+    """Numbers, text, paths, arrays, and lists, tuples, dicts and our dataclasses of them."""
     layout, arrays = _split(result)
     archive = io.BytesIO()
     np.savez_compressed(archive, layout=np.frombuffer(layout, np.uint8), **arrays)
@@ -79,6 +86,10 @@ def decode(data: bytes, keep: Callable[[np.ndarray], np.ndarray] = np.asarray) -
                     return keep(archive[name])
                 case {"scalar": name}:
                     return archive[name][()]
+                case {"message": [text, code, content]}:
+                    return Message(text, Code(code), **whole(content))
+                case {"path": text}:
+                    return Path(text)
                 case {"tuple": items}:
                     return tuple(whole(items))
                 case {"dict": pairs}:

@@ -19,7 +19,7 @@ from depthscope.processing.devices.protocol import (
     Protocol,
     Samples,
 )
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError, advising
 from depthscope.processing.recording import Recording, check_rate
 
 SETUP = (
@@ -75,8 +75,9 @@ class LinesProtocol(Protocol):
     def __init__(self, rate_hz: float | None = None, scale: float | None = None) -> None:
         super().__init__(rate_hz, scale)
         if rate_hz is None:
+            finding = "Text lines do not tell their sampling rate"
             raise OptionNeededError(
-                "Text lines do not tell their sampling rate; give it with --rate.", "rate_hz"
+                advising(Code.RATE_UNKNOWN, finding, "give it with --rate"), "rate_hz"
             )
         check_rate(rate_hz)
         if scale is not None and not 0 < abs(scale) < _MAX_COUNT:

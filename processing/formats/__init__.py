@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError, advising, bad_option
 from depthscope.processing.formats import amplitude, channels, prefilter, registry
 from depthscope.processing.formats.reference import line_up
 from depthscope.processing.formats.search import find_recordings
@@ -49,7 +49,8 @@ def read(
     """
     path = Path(path)
     if rate_hz is not None and not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
-        raise InputError(f"The sampling rate (--rate) must be {_RATE_LIMITS}, not {rate_hz:g}.")
+        rule = f"must be {_RATE_LIMITS}, not {rate_hz:g}"
+        raise InputError(bad_option("The sampling rate", "--rate", rule))
     given_uv = amplitude.given_factor(unit, scale)
 
     with registry.explaining_faults(path):
@@ -78,15 +79,20 @@ def _trend(source: Source, path: Path) -> Recording:
     valid = {name for name, numeric in source.numerics.items() if np.isfinite(numeric.values).any()}
     if valid <= {"sqi"}:
         if valid:
-            raise InputError(f"{path.name} holds no EEG and no valid BIS: there was no signal.")
+            raise InputError(
+                f"{path.name} holds no EEG and no valid BIS: there was no signal.", Code.NO_EEG
+            )
         if CUT_OFF in source.notices:
-            raise InputError(f"{path.name} is cut off before any EEG or BIS.")
-        raise InputError(f"{path.name} holds no EEG, and no valid BIS or other monitor's number.")
+            raise InputError(f"{path.name} is cut off before any EEG or BIS.", Code.CUT_OFF)
+        raise InputError(
+            f"{path.name} holds no EEG, and no valid BIS or other monitor's number.", Code.NO_EEG
+        )
     duration_s = source.duration_s or max(math.ceil(max(ends_s)), 1)
     if duration_s * _TREND_RATE_HZ > MAX_SAMPLES:
         raise InputError(
             f"{path.name} spans {duration_s / 3600:,.0f} hours, which is past the limit of "
-            f"{MAX_SAMPLES // _TREND_RATE_HZ // 3600:.0f} for a trend."
+            f"{MAX_SAMPLES // _TREND_RATE_HZ // 3600:.0f} for a trend.",
+            Code.TOO_LARGE,
         )
     notice = "The file holds no EEG, so only the monitor's own numbers are shown."
     return Recording(
@@ -113,7 +119,8 @@ def _settle_rate(
     if chosen[-1].rate_hz != stated_hz:
         raise InputError(
             f"{chosen[0].name} and {chosen[-1].name} of {path.name} have different sampling "
-            "rates, so they cannot be subtracted."
+            "rates, so they cannot be subtracted.",
+            Code.BAD_OPTION,
         )
     if given_hz is not None:
         if stated_hz is not None and not math.isclose(given_hz, stated_hz, rel_tol=1e-4):
@@ -121,17 +128,22 @@ def _settle_rate(
         return float(given_hz)
     if stated_hz is None:
         cut = "is cut off and " if CUT_OFF in source.notices else ""
+        finding = f"{path.name} {cut}does not give its sampling rate"
         raise OptionNeededError(
-            f"{path.name} {cut}does not give its sampling rate; state it with --rate HZ.", "rate_hz"
+            advising(Code.RATE_UNKNOWN, finding, "state it with --rate HZ"), "rate_hz"
         )
     if source.origin.is_clock and 0 < stated_hz <= 2:
-        raise InputError(f"{path.name} holds a reading every {1 / stated_hz:g} s, not EEG.")
-    if not MIN_RATE_HZ <= stated_hz <= MAX_RATE_HZ:
-        raise OptionNeededError(
-            f"{path.name} appears to be sampled at {stated_hz:g} Hz, but EEG needs "
-            f"{_RATE_LIMITS}; if that rate is wrong, state the true one with --rate HZ.",
-            "rate_hz",
+        raise InputError(
+            f"{path.name} holds a reading every {1 / stated_hz:g} s, not EEG.", Code.NO_EEG
         )
+    if not MIN_RATE_HZ <= stated_hz <= MAX_RATE_HZ:
+        message = advising(
+            Code.RATE_UNLIKELY,
+            f"{path.name} appears to be sampled at {stated_hz:g} Hz, but EEG needs {_RATE_LIMITS}",
+            "if that rate is wrong, state the true one with --rate HZ",
+            rate_hz=stated_hz,
+        )
+        raise OptionNeededError(message, "rate_hz")
     return float(stated_hz)
 
 
@@ -154,7 +166,7 @@ def _load(
         length = min(map(len, leads))
         eeg = eeg[:length] - leads[1][:length]
     if np.isnan(eeg).all():
-        raise InputError(f"{path.name} holds no samples in channel {name}.")
+        raise InputError(f"{path.name} holds no samples in channel {name}.", Code.EMPTY)
     filters = prefilter.narrowest(
         prefilter.credible(channel.filters, channel.name, rate_hz, notices) for channel in chosen
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError, Message, advising, bad_option
 from depthscope.processing.formats.source import Channel
 
 _UNITS = {
@@ -26,7 +26,6 @@ _MAX_WINDOWS = 400
 _LEAST_UV = 0.2
 _MOST_UV = 500.0
 _MOST_WHOLE_UV = 120.0
-_USE_SCALE = "give the microvolts per count with --scale"
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Lead:
     """A channel in µV, as float64 with NaN in gaps, and what there is to say about it."""
 
     samples_uv: Floats
-    problem: str | None
+    problem: Message | None
     notices: list[str]
 
 
@@ -48,19 +47,24 @@ def given_factor(unit: str | None, scale: float | None) -> float | None:
     """Microvolts per stored unit according to the user's options, or None without them."""
     factor = None if unit is None else unit_factor(unit)
     if unit is not None and factor is None:
-        raise InputError(f'The unit (--unit) must be uV, mV or V, not "{unit}".')
+        raise InputError(bad_option("The unit", "--unit", f'must be uV, mV or V, not "{unit}"'))
     if scale is None:
         return factor
     if not (math.isfinite(scale) and scale > 0):
-        raise InputError(f"The scale (--scale) must be a positive number, not {scale:g}.")
+        rule = f"must be a positive number, not {scale:g}"
+        raise InputError(bad_option("The scale", "--scale", rule))
     if factor not in (None, 1.0):
-        raise InputError("Give either --unit or --scale, since the scale is in µV per count.")
+        raise InputError(
+            "Give either --unit or --scale, since the scale is in µV per count.",
+            Code.BAD_OPTION,
+            finding="Give either a unit or a scale, since the scale is in µV per count",
+        )
     return float(scale)
 
 
 def to_microvolts(channel: Channel, rate_hz: float, given_uv: float | None) -> Lead:
     """Load and scale a channel. `given_uv`, the user's factor, overrides the file's unit."""
-    stated_uv, notices = channel.uv_per_unit, []
+    stated_uv, notices = channel.uv_per_unit, list[str]()
     factor = given_uv or stated_uv or 1.0
     with np.errstate(over="ignore", invalid="ignore"):
         samples = np.require(channel.load(), np.float64, ["C", "W"])
@@ -75,7 +79,8 @@ def to_microvolts(channel: Channel, rate_hz: float, given_uv: float | None) -> L
     if given_uv and stated_uv and given_uv != stated_uv:
         notices.append(f"Took one unit as {given_uv:g} µV as asked, not the file's {stated_uv:g}.")
     elif not (given_uv or stated_uv or problem):
-        notices.append("The file gives no unit, so µV is assumed; --unit or --scale changes it.")
+        finding = "The file gives no unit, so µV is assumed"
+        notices.append(advising(Code.UNIT_ASSUMED, finding, "--unit or --scale changes it"))
     return Lead(samples, problem, notices)
 
 
@@ -106,7 +111,7 @@ def _band_rms(windows: Floats, rate_hz: float) -> Floats:
 
 def _scale_problem(
     samples: Floats, rate_hz: float, factor: float, stated_uv: float | None, given_uv: float | None
-) -> str | None:
+) -> Message | None:
     """Why the scaled samples cannot be µV, and the cure. None if they can, or if they are flat."""
     windows = _live_windows(samples, rate_hz)
     if len(windows) == 0:
@@ -120,14 +125,14 @@ def _scale_problem(
             middle = 2 ** (bits - 1)
             near = abs(centre - middle) <= middle * (0.1 if bits <= 12 else 0.01)
             if near and windows.min() >= 0 and windows.max() <= 2 * middle:
-                return (
+                return _needs_scale(
                     f"The values look like converter counts (whole numbers within 0-"
-                    f"{2 * middle - 1}, centred near {centre:.0f}), not microvolts; {_USE_SCALE}."
+                    f"{2 * middle - 1}, centred near {centre:.0f}), not microvolts"
                 )
         if stated_uv is None and in_band > _MOST_WHOLE_UV:
-            return (
+            return _needs_scale(
                 f"The values look like converter counts (whole numbers that swing by about "
-                f"{in_band:.0f}), not microvolts; {_USE_SCALE}."
+                f"{in_band:.0f}), not microvolts"
             )
 
     too_small = typical < _LEAST_UV and high < 10 * _LEAST_UV
@@ -137,5 +142,11 @@ def _scale_problem(
     size = f"The signal swings by about {typical:.2g} µV, too {'little' if too_small else 'much'}"
     for name, unit, uv in (("microvolts", "uV", 1), ("millivolts", "mV", 1e3), ("volts", "V", 1e6)):
         if uv != factor and _LEAST_UV <= stored * uv < 1e3 * _LEAST_UV:
-            return f"{size} for EEG: the values look like {name}; if so, give --unit {unit}."
-    return f"{size} for EEG: the values may be converter counts; {_USE_SCALE}."
+            finding = f"{size} for EEG: the values look like {name}"
+            advice = f"if so, give --unit {unit}"
+            return advising(Code.UNIT_WRONG, finding, advice, unit=unit, scale=round(uv))
+    return _needs_scale(f"{size} for EEG: the values may be converter counts")
+
+
+def _needs_scale(finding: str) -> Message:
+    return advising(Code.SCALE_UNKNOWN, finding, "give the microvolts per count with --scale")

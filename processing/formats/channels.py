@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from depthscope.processing.errors import OptionNeededError
+from depthscope.processing.errors import Code, OptionNeededError, advising
 from depthscope.processing.formats.source import Channel, Source
 
 _FRONTAL = ("fp1", "fp2", "fpz", "af7", "af8", "af3", "af4", "afz", "f7", "f8", "f3", "f4", "fz")
@@ -30,8 +30,9 @@ def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
             why = "the most frontal" if rank <= len(_FRONTAL) else "none is named as frontal"
             if any(channel.fault for channel in channels) and not best.fault:
                 why = "the first without a fault"
+            chose = f"Chose {best.name} of {len(channels)} channels ({why})"
             source.notices.append(
-                f"Chose {best.name} of {len(channels)} channels ({why}); --channel picks another."
+                advising(Code.CHANNEL_CHOSEN, chose, "--channel picks another", channel=best.name)
             )
         return [best]
 
@@ -43,11 +44,15 @@ def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
         second = _find(channels, wanted[dash.end() :])
         if first and second and first is not second:
             return [first, second]
-    names = ", ".join(channel.name for channel in channels[:24])
-    more = ", ..." if len(channels) > 24 else ""
-    raise OptionNeededError(
-        f'{path.name} has no channel "{wanted}"; give --channel one of: {names}{more}.', "channel"
+    names = ", ".join(channel.name for channel in channels[:24]) + ", ..." * (len(channels) > 24)
+    message = advising(
+        Code.NO_SUCH_CHANNEL,
+        f'{path.name} has no channel "{wanted}"',
+        f"give --channel one of: {names}",
+        channel=wanted,
+        choices=names,
     )
+    raise OptionNeededError(message, "channel")
 
 
 def is_named_as_eeg(name: str) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.source import MAX_COMPRESSION, Request, Source, check_size
 from depthscope.processing.formats.variables import Variable, interpret, overstated
 
@@ -100,7 +100,8 @@ def open_source(request: Request) -> Source:
             if len(arrays) == 1:
                 raise InputError(
                     f"{path.name} holds pickled Python objects, which are unsafe to load; "
-                    "save the EEG as an array of numbers."
+                    "save the EEG as an array of numbers.",
+                    Code.UNKNOWN_FORMAT,
                 )
             notices.append(f"Left out {name}, which holds pickled Python objects.")
         elif array.dtype.kind in "fiu":

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.search import natural_order
 from depthscope.processing.formats.source import (
     DAY_S,
@@ -69,7 +69,7 @@ def open_source(request: Request) -> Source:
     if len(rows) and not any(cells.number(c.sample[0], ".") for c in signals if c.sample):
         rows = rows[1:]
     if len(rows) == 0:
-        raise InputError(f"{path.name} holds no samples.")
+        raise InputError(f"{path.name} holds no samples.", Code.EMPTY)
 
     stated = re.search(r"(?i)sample[ _]rate\W+(\d+(?:[.,]\d+)?)", layout.titles)
     stated_hz = float(stated[1].replace(",", ".")) if stated else None
@@ -109,7 +109,8 @@ def _channel_count(layout: Layout, notices: list[str]) -> int:
     if not 0 < count < len(layout.columns):
         raise InputError(
             f"{layout.path.name} is damaged: it claims {count:,} channels, but has "
-            f"{len(layout.columns):,} columns."
+            f"{len(layout.columns):,} columns.",
+            Code.DAMAGED,
         )
     return count
 

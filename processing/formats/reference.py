@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError, prefixed
 from depthscope.processing.formats.source import DAY_S, Origin, Source
 from depthscope.processing.recording import Recording
 
@@ -19,19 +19,22 @@ def line_up(recording: Recording, source: Source, scores: Source, path: Path) ->
     """
     score = scores.numerics.get("bis")
     if score is None or np.isnan(score.values).all():
-        raise InputError(f"{path.name} holds no BIS or other 0-100 score with its times.")
+        raise InputError(
+            f"{path.name} holds no BIS or other 0-100 score with its times.", Code.NO_SCORE
+        )
     shift_s, how = shift(source.origin, scores.origin)
     times_s = score.times_s + shift_s
     if times_s[0] > recording.duration_s or times_s[-1] + score.hold_s <= 0:
         raise InputError(
             f"{path.name} does not overlap the recording: lined up {how}, it runs from "
-            f"{times_s[0]:,.0f} to {times_s[-1]:,.0f} s of a {recording.duration_s:,.0f} s case."
+            f"{times_s[0]:,.0f} to {times_s[-1]:,.0f} s of a {recording.duration_s:,.0f} s case.",
+            Code.NO_OVERLAP,
         )
     instead = ", in place of the recording's own" if "bis" in recording.numerics else ""
     for name, numeric in scores.numerics.items():
         recording.numerics[name] = replace(numeric, times_s=numeric.times_s + shift_s)
     recording.notices.append(f"The reference comes from {path.name}{instead}, lined up {how}.")
-    recording.notices += [f"{path.name}: {notice}" for notice in scores.notices]
+    recording.notices += [prefixed(f"{path.name}: ", notice) for notice in scores.notices]
 
 
 def shift(eeg: Origin, score: Origin) -> tuple[float, str]:

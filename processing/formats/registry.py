@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import text
 from depthscope.processing.formats.bis import files as bis_files
 from depthscope.processing.formats.edf import header as edf_header
@@ -74,7 +74,7 @@ def _identify(path: Path) -> str:
     if path.is_dir():
         return "bis.export"
     if path.exists() and not path.is_file():
-        raise InputError(f"{path.name} is a pipe or a device, not a saved file.")
+        raise InputError(f"{path.name} is a pipe or a device, not a saved file.", Code.UNREADABLE)
     with path.open("rb") as file:
         head = file.read(4096)
     if head.startswith(b"\x1f\x8b") and Inflater(io.BytesIO(head), GZIP).read(4) == b"VITA":
@@ -90,11 +90,13 @@ def _identify(path: Path) -> str:
     if _is_export_part(path, start):
         return "bis.export"
     if not head:
-        raise InputError(f"{path.name} is empty.")
+        raise InputError(f"{path.name} is empty.", Code.EMPTY)
     if kind := next((k for p, k in _FOREIGN.items() if re.match(p, head, re.DOTALL)), None):
-        raise InputError(f"{path.name} is {kind}; {_KINDS}.")
+        raise InputError(f"{path.name} is {kind}; {_KINDS}.", Code.UNKNOWN_FORMAT)
     if start is None:
-        raise InputError(f"{path.name} is damaged or of an unknown kind; {_KINDS}.")
+        raise InputError(
+            f"{path.name} is damaged or of an unknown kind; {_KINDS}.", Code.UNKNOWN_FORMAT
+        )
     return _of_text(start)
 
 
@@ -118,7 +120,17 @@ def _is_export_part(path: Path, start: str | None) -> bool:
 
 @contextmanager
 def explaining_faults(path: Path) -> Iterator[None]:
-    """Turn whatever goes wrong while a file is read into one sentence that names it."""
+    """Turn whatever goes wrong while a file is read into an `InputError` with the field `path`."""
+    try:
+        with _as_input_errors(path):
+            yield
+    except InputError as error:
+        error.fields.setdefault("path", path)
+        raise
+
+
+@contextmanager
+def _as_input_errors(path: Path) -> Iterator[None]:
     try:
         # Any bytes may stand where a number should; what overflows is left out further on.
         with np.errstate(all="ignore"):
@@ -126,15 +138,20 @@ def explaining_faults(path: Path) -> Iterator[None]:
     except (InputError, ImportError):
         raise
     except (FileNotFoundError, NotADirectoryError) as error:
-        raise InputError(f"{path} does not exist.") from error
+        raise InputError(f"{path} does not exist.", Code.NOT_FOUND) from error
     except PermissionError as error:
         raise InputError(
-            f"{path.name} cannot be read: permission is denied, or another program has locked it."
+            f"{path.name} cannot be read: permission is denied, or another program has locked it.",
+            Code.UNREADABLE,
         ) from error
     except MemoryError as error:
-        raise InputError(f"{path.name} needs more memory than is free.") from error
+        raise InputError(f"{path.name} needs more memory than is free.", Code.TOO_LARGE) from error
     except Exception as error:
         # h5py, scipy, zipfile and zlib raise a dozen unrelated types on damaged bytes.
         if isinstance(error, OSError) and error.strerror and error.filename:
-            raise InputError(f"{path.name} cannot be read: {error.strerror.lower()}.") from error
-        raise InputError(f"{path.name} is cut off or damaged, and cannot be read.") from error
+            raise InputError(
+                f"{path.name} cannot be read: {error.strerror.lower()}.", Code.UNREADABLE
+            ) from error
+        raise InputError(
+            f"{path.name} is cut off or damaged, and cannot be read.", Code.DAMAGED
+        ) from error

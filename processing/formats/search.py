@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.bis import files as bis_files
 
 # Formats are told by content, so a folder's files are all tried but those that plainly are papers.
@@ -38,7 +38,11 @@ def find_recordings(folder: str | Path, avoided: Iterable[Path | None] = ()) -> 
     def refuse(error: OSError) -> None:
         # A USB stick has system folders that nobody may enter.
         if not re.search(r"(?i)(System Volume Information|lost\+found)$", str(error.filename)):
-            raise InputError(f"Cannot search {error.filename}: {error.strerror}.")
+            raise InputError(
+                f"Cannot search {error.filename}: {error.strerror}.",
+                Code.UNREADABLE,
+                path=Path(error.filename),
+            )
 
     files: list[Path] = []
     for parent, folders, names in os.walk(folder, onerror=refuse):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Stages
 from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.recording import Event, Numeric, Patient
@@ -104,15 +104,19 @@ class Source:
 def check_size(path: Path, *, samples: float = 0, channels: int = 0) -> None:
     """Refuse a size past the limits. Call it before setting memory aside."""
     if not samples < 1e18:
-        raise InputError(f"{path.name} is damaged: its times or its rate give no possible length.")
+        raise InputError(
+            f"{path.name} is damaged: its times or its rate give no possible length.", Code.DAMAGED
+        )
     if samples > MAX_SAMPLES:
         raise InputError(
             f"{path.name} claims {samples:,.0f} samples a channel, gaps included, "
-            f"which is past the limit of {MAX_SAMPLES:,}."
+            f"which is past the limit of {MAX_SAMPLES:,}.",
+            Code.TOO_LARGE,
         )
     if channels > MAX_CHANNELS:
         raise InputError(
-            f"{path.name} has {channels:,} channels, which is past the limit of {MAX_CHANNELS}."
+            f"{path.name} has {channels:,} channels, which is past the limit of {MAX_CHANNELS}.",
+            Code.TOO_LARGE,
         )
 
 

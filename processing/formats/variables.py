@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.headings import Heading
 from depthscope.processing.formats.prefilter import Filters
@@ -198,4 +198,6 @@ def in_memory(name: str, array: NDArray[Any]) -> Variable:
 
 
 def overstated(request: Request) -> InputError:
-    return InputError(f"{request.path.name} is damaged: it claims far more data than it holds.")
+    return InputError(
+        f"{request.path.name} is damaged: it claims far more data than it holds.", Code.DAMAGED
+    )

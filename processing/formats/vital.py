@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import vital_packets
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.channels import is_named_as_eeg, is_other_signal
@@ -78,7 +78,9 @@ def open_source(request: Request) -> Source:
         source.notices.append(CUT_OFF)
     firsts_s = [track.first_s for track in tracks.values() if track.first_s < np.inf]
     if not firsts_s:
-        raise InputError(f"{path.name} {'is cut off and ' * packets.is_cut}holds no readings.")
+        raise InputError(
+            f"{path.name} {'is cut off and ' * packets.is_cut}holds no readings.", Code.EMPTY
+        )
     # A device whose clock was never set must not stretch the case back to 1970.
     start_s = min(first_s for first_s in firsts_s if first_s > max(firsts_s) - 1e8)
     bias_min = packets.utc_minus_local_min
@@ -99,7 +101,9 @@ def open_source(request: Request) -> Source:
             source.channels.append(Channel(full_name(track), load, track.rate_hz, uv_per_unit))
     elif waves and not source.numerics:
         names = ", ".join(full_name(track) for track in list(waves.values())[:12])
-        raise InputError(f"{path.name} has no EEG or BIS track; its waves are {names}.")
+        raise InputError(
+            f"{path.name} has no EEG or BIS track; its waves are {names}.", Code.NO_EEG
+        )
     return source
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.inflate import GZIP, Inflater, skip
 from depthscope.processing.formats.source import MAX_COMPRESSION
 
@@ -68,14 +68,18 @@ class Packets:
         return data
 
     def overstated(self) -> InputError:
-        return InputError(f"{self._path.name} is damaged: it claims far more data than it holds.")
+        return InputError(
+            f"{self._path.name} is damaged: it claims far more data than it holds.", Code.DAMAGED
+        )
 
     def _refuse_bomb(self, count: int) -> None:
         if (stream := self._inflater) and (
             count > _FREE_PACKETS + 2 * stream.packed_bytes
             or stream.unpacked_bytes > _FREE_BYTES + _MOST_RATIO * stream.packed_bytes
         ):
-            raise InputError(f"{self._path.name} unpacks to far more than any recording would.")
+            raise InputError(
+                f"{self._path.name} unpacks to far more than any recording would.", Code.TOO_LARGE
+            )
 
 
 def string(data: bytes, at: int) -> tuple[str, int]:

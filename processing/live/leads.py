@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats
+from depthscope.processing.errors import Code, advising
 from depthscope.processing.formats.amplitude import to_microvolts
 from depthscope.processing.formats.channels import choose
 from depthscope.processing.formats.source import Channel, Source
@@ -42,6 +43,9 @@ class ScaleWatch:
             self._kept = np.append(self._kept, new)[-most:]
             counts = Channel(name="EEG", load=lambda: self._kept / (self._scale or 1.0))
             problem = to_microvolts(counts, self._rate_hz, self._scale).problem
-            for unit, scale in (("uV", 1), ("mV", 1000), ("V", 1_000_000)):
-                problem = problem and problem.replace(f"--unit {unit}", f"--scale {scale}")
+            if problem and problem.code is Code.UNIT_WRONG:
+                # A device has a scale to set, but no unit.
+                finding, scale = problem.fields["finding"], problem.fields["scale"]
+                advice = f"if so, give --scale {scale}"
+                problem = advising(Code.SCALE_WRONG, finding, advice, scale=scale)
             self.problem = problem and (self.problem or problem)

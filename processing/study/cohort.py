@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError, advising, prefixed
 from depthscope.processing.formats import find_recordings, read
 from depthscope.processing.indices.models.weights import Register, TrainingCase
 from depthscope.processing.recording import Recording
@@ -68,13 +68,17 @@ class Member:
         recording = self.read()
         if not recording.has_eeg:
             raise NoScoreError(
-                f"{self.path.name} holds no EEG, so it can serve only as a --reference."
+                f"{self.path.name} holds no EEG, so it can serve only as a --reference.",
+                Code.NO_EEG,
+                finding=f"{self.path.name} holds no EEG",
+                path=self.path,
             )
         score = recording.numerics.get("bis")
         if score is None or not np.isfinite(score.at(np.arange(recording.duration_s))).any():
-            raise NoScoreError(f"{self.path.name} has no valid BIS; give a score with --reference.")
+            finding, advice = f"{self.path.name} has no valid BIS", "give a score with --reference"
+            raise NoScoreError(advising(Code.NO_SCORE, finding, advice, path=self.path))
         if recording.scale_problem:
-            raise InputError(f"{self.path.name}: {recording.scale_problem}")
+            raise InputError(prefixed(f"{self.path.name}: ", recording.scale_problem))
         return recording
 
 
@@ -89,7 +93,7 @@ class Skipped:
     @classmethod
     def of(cls, member: Member, error: InputError) -> Skipped:
         harmless = member.found_in_folder and isinstance(error, NoScoreError)
-        return cls(member.name, str(error), not harmless)
+        return cls(member.name, error.message, not harmless)
 
 
 def _names(files: Sequence[Path]) -> list[str]:

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import text
 from depthscope.processing.formats.bis import files as bis_files
 from depthscope.processing.formats.bis import spa as bis_spa
@@ -59,7 +59,9 @@ def open_source(request: Request) -> Source:
                 raise
             notices.append(f"Left out the numerics: {error}")
         if not source.numerics and raw is None:
-            raise InputError(f"{spa.name} has headings but no readings, and no EEG beside it.")
+            raise InputError(
+                f"{spa.name} has headings but no readings, and no EEG beside it.", Code.NO_EEG
+            )
     if raw and not request.score_only:
         if not source.numerics:
             notices.append("The export has no readings in a .spa file, so there is no BIS.")
@@ -80,7 +82,8 @@ def _locate(path: Path, notices: list[str]) -> Export:
         if len(live) != 1:
             holding = f" with {len(cases):,} recordings" if len(cases) > 1 else ""
             raise InputError(
-                f"{path.name or path} is a folder{holding}; choose a recording inside it."
+                f"{path.name or path} is a folder{holding}; choose a recording inside it.",
+                Code.AMBIGUOUS,
             )
         if len(cases) > 1:
             notices.append(f"Opened the BIS export {live[0].stem}; the folder holds other files.")
@@ -92,7 +95,8 @@ def _locate(path: Path, notices: list[str]) -> Export:
         if not (found := bis_files.zipped(path)):
             raise InputError(
                 f"{path.name} is an archive or an Office document with no BIS export in it; "
-                "unpack any other recording first."
+                "unpack any other recording first.",
+                Code.UNKNOWN_FORMAT,
             )
         export = max(found, key=_worth)
         if len(found) > 1:
@@ -108,7 +112,8 @@ def _locate(path: Path, notices: list[str]) -> Export:
     if not export:
         raise InputError(
             f"{path.name} is part of a BIS export, but the .r2a, .r4a or .spa file of the same "
-            "name is not beside it."
+            "name is not beside it.",
+            Code.NOT_FOUND,
         )
     return export
 
@@ -123,7 +128,7 @@ def _add_eeg(source: Source, export: Export, raw: Part, width: int) -> None:
     frames, spare = divmod(raw.size, 2 * width)
     check_size(Path(raw.name), samples=frames)
     if frames == 0:
-        raise InputError(f"{raw.name} is empty.")
+        raise InputError(f"{raw.name} is empty.", Code.EMPTY)
     if spare:
         notices.append(f"{raw.name} is cut off, and opens as far as it goes.")
     rate_hz, scales = _calibration(export.get(".h_a"), width, notices)
@@ -207,7 +212,9 @@ def _load(
             moved |= (live := bool(piece.any()))
             pieces.append(piece.copy() if live else np.broadcast_to(np.int16(0), len(piece)))
     if not moved:
-        raise InputError(f"{raw.name} holds only zeros in channel {index + 1}: no EEG was saved.")
+        raise InputError(
+            f"{raw.name} holds only zeros in channel {index + 1}: no EEG was saved.", Code.NO_EEG
+        )
     counts = np.concatenate(pieces)
     samples = counts - np.float64(zero)
     lost = runs(counts == 0)

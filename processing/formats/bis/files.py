@@ -13,7 +13,7 @@ from functools import lru_cache
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, TypeVar
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.source import MAX_COMPRESSION
 
 #: The endings that hold data, the one that stands for its export first.
@@ -101,18 +101,27 @@ def zipped(path: Path) -> list[dict[str, Part]]:
     with zipfile.ZipFile(path) as archive:
         entries = archive.infolist()
     if len(entries) > _MAX_ENTRIES:
-        raise InputError(f"{path.name} holds more than {_MAX_ENTRIES:,} files; unpack it first.")
+        raise InputError(
+            f"{path.name} holds more than {_MAX_ENTRIES:,} files; unpack it first.", Code.TOO_LARGE
+        )
     named = {_inner(entry.filename): entry for entry in entries if not entry.is_dir()}
     found, size = [], path.stat().st_size
     for export in exports(named):
         parts = {end: named[name] for end, name in export.items()}
         for entry in parts.values():
             if entry.flag_bits & 1:
-                raise InputError(f"{path.name} is locked with a password; unpack it first.")
+                raise InputError(
+                    f"{path.name} is locked with a password; unpack it first.", Code.UNREADABLE
+                )
             if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                raise InputError(f"{path.name} is packed in an unusual way; unpack it first.")
+                raise InputError(
+                    f"{path.name} is packed in an unusual way; unpack it first.",
+                    Code.UNKNOWN_FORMAT,
+                )
             if entry.file_size > MAX_COMPRESSION * min(entry.compress_size, size):
-                raise InputError(f"{path.name} is damaged: it claims far more data than it holds.")
+                raise InputError(
+                    f"{path.name} is damaged: it claims far more data than it holds.", Code.DAMAGED
+                )
         found.append({end: Part(path, e.file_size, e.filename) for end, e in parts.items()})
     return found
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import text
 from depthscope.processing.formats.bis.files import Part
 from depthscope.processing.formats.source import Origin, Source, numeric
@@ -44,7 +44,7 @@ def read_numerics(part: Part, every_case: bool = False) -> Source:
     A history can span months. Only its last case is kept, unless `every_case` is set.
     """
     if part.size == 0:
-        raise InputError(f"{part.name} is empty.")
+        raise InputError(f"{part.name} is empty.", Code.EMPTY)
     source = Source()
     notices = source.notices
     encoding = text.unicode_form(part.head(4096)) or "latin-1"
@@ -66,7 +66,7 @@ def read_numerics(part: Part, every_case: bool = False) -> Source:
     if not blocks:
         return source
     if not clock.has_times:
-        raise InputError(f"{part.name} has no readable times in its Time column.")
+        raise InputError(f"{part.name} has no readable times in its Time column.", Code.DAMAGED)
 
     times_s, origin = clock.finish("hh:mm", notices)
     if "AVGBIS" in names:
@@ -104,7 +104,9 @@ def _heading(lines: Iterator[str], part: Part) -> tuple[str, list[str], list[str
             )
             return separator, labels, names
         above = line if re.search(r"(?i)ch\W*1|right", line) else above
-    raise InputError(f"{part.name} is cut off or damaged: it has no heading with a BIS column.")
+    raise InputError(
+        f"{part.name} is cut off or damaged: it has no heading with a BIS column.", Code.DAMAGED
+    )
 
 
 def _columns(labels: list[str], names: list[str]) -> dict[str, list[int]]:
@@ -138,9 +140,11 @@ def _rows(
     skipped = 0
     for count, line in enumerate(lines):
         if count > _MAX_ROWS:
-            raise InputError(f"{part.name} has more than the limit of {_MAX_ROWS:,} rows.")
+            raise InputError(
+                f"{part.name} has more than the limit of {_MAX_ROWS:,} rows.", Code.TOO_LARGE
+            )
         if len(line) == _LINE_CHARS and skipped > _TITLE_LINES:
-            raise InputError(f"{part.name} is damaged: its lines do not end.")
+            raise InputError(f"{part.name} is damaged: its lines do not end.", Code.DAMAGED)
         row = (
             next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
         )

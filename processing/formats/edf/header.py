@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.source import Origin, check_size
 
 # A date or a word tells an EDF header from a line of padded numbers that starts with 0.
@@ -119,15 +119,17 @@ def read_header(path: Path, notices: list[str]) -> Header:
     with path.open("rb") as file:
         head = file.read(256)
         if len(head) < 256:
-            raise InputError(f"{path.name} is cut off inside its header.")
+            raise InputError(f"{path.name} is cut off inside its header.", Code.CUT_OFF)
         number = _number(head[252:])
         if not (number >= 1 and number.is_integer()):
-            raise InputError(f"{path.name} has no signals, or its header is damaged.")
+            raise InputError(f"{path.name} has no signals, or its header is damaged.", Code.DAMAGED)
         total = int(number)
         check_size(path, channels=total if total > 2000 else 0)
         table = file.read(256 * total)
     if len(table) < 256 * total:
-        raise InputError(f"{path.name} is cut off inside its header, which lists {total} signals.")
+        raise InputError(
+            f"{path.name} is cut off inside its header, which lists {total} signals.", Code.CUT_OFF
+        )
     if _number(head[184:192]) != 256 * (total + 1):
         notices.append("The header misstates its own size; the number of signals is used instead.")
 
@@ -137,7 +139,9 @@ def read_header(path: Path, notices: list[str]) -> Header:
         cells = [table[a + i * n :][:n] for a, n in zip(starts, SIGNAL_FIELDS, strict=True)]
         low, high, least, most, count = map(_number, (*cells[3:7], cells[8]))
         if not (count >= 0 and count.is_integer()):
-            raise InputError(f"{path.name} has a damaged header: signal {i + 1} has no length.")
+            raise InputError(
+                f"{path.name} has a damaged header: signal {i + 1} has no length.", Code.DAMAGED
+            )
         first, *words = _text(cells[1]).split() or [""]
         tags = dict(word.partition("=")[::2] for word in words) if first == TAG else {}
         label, unit = _text(cells[0]) or f"Signal {i + 1}", _text(cells[2])
@@ -146,9 +150,11 @@ def read_header(path: Path, notices: list[str]) -> Header:
         offset += int(count) * width
 
     if all(signal.is_annotations or not signal.count for signal in signals):
-        raise InputError(f"{path.name} holds no signals, at most annotations.")
+        raise InputError(f"{path.name} holds no signals, at most annotations.", Code.NO_EEG)
     if not (record_s := _number(head[244:252])) > 0:
-        raise InputError(f"{path.name} gives its records no duration, so it has no sampling rate.")
+        raise InputError(
+            f"{path.name} gives its records no duration, so it has no sampling rate.", Code.DAMAGED
+        )
     records = _count_records(path, _number(head[236:244]), 256 * (total + 1), offset, notices)
     recording = _text(head[88:168])
     origin = _origin(_text(head[168:176]), _text(head[176:184]), recording, notices)
@@ -163,11 +169,12 @@ def _count_records(path: Path, stated: float, start: int, size: int, notices: li
     data = path.stat().st_size - start
     records, rest = divmod(data, size)
     if data == 0:
-        raise InputError(f"{path.name} holds a header but no samples.")
+        raise InputError(f"{path.name} holds a header but no samples.", Code.EMPTY)
     if records == 0:
         raise InputError(
             f"{path.name} is cut off, or its header is wrong: a record should have {size:,} "
-            f"bytes, but only {data:,} follow the header."
+            f"bytes, but only {data:,} follow the header.",
+            Code.CUT_OFF,
         )
     if stated > records:
         notices.append(

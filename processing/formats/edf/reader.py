@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import prefilter
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.edf import numerics as edf_numerics
@@ -102,7 +102,8 @@ def open_source(request: Request) -> Source:
     if max(abs(first_s), span_s) > _MAX_SPAN_S:
         raise InputError(
             f"{request.path.name} has record times that span {max(abs(first_s), span_s):.3g} s, "
-            f"which is past the limit of {_MAX_SPAN_S / DAY_S:g} days."
+            f"which is past the limit of {_MAX_SPAN_S / DAY_S:g} days.",
+            Code.TOO_LARGE,
         )
     records = _Records(replace(header, records=len(starts_s)), starts_s - first_s)
     start = header.origin.start
@@ -128,7 +129,7 @@ def open_source(request: Request) -> Source:
             if fastest_hz < MIN_RATE_HZ
             else "its signals are triggers, or have no usable range in the header"
         )
-        raise InputError(f"{request.path.name} holds no EEG: {cause}.")
+        raise InputError(f"{request.path.name} holds no EEG: {cause}.", Code.NO_EEG)
     if request.rate_hz and source.channels:
         _retime(source, (source.channels[0].rate_hz or request.rate_hz) / request.rate_hz)
     return source

@@ -15,7 +15,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.inflate import Inflater, skip
 from depthscope.processing.formats.matlab import nested
 from depthscope.processing.formats.source import CUT_OFF, MAX_COMPRESSION, Request, Source
@@ -55,14 +55,16 @@ class _Element:
         try:
             return parser.value(memoryview(data).toreadonly())
         except nested.DamagedError:
-            raise InputError(f"{self.path.name} is damaged: a variable does not add up.") from None
+            raise InputError(
+                f"{self.path.name} is damaged: a variable does not add up.", Code.DAMAGED
+            ) from None
 
     def _prove(self, file: IO[bytes], most_bytes: int) -> None:
         """Only at its end does a compressed variable prove itself by its checksum."""
         if isinstance(stream := getattr(file, "raw", None), Inflater) and not self.is_cut:
             skip(file, most_bytes)
             if not stream.is_whole:
-                raise InputError(f"{self.path.name} is damaged: a checksum is wrong.")
+                raise InputError(f"{self.path.name} is damaged: a checksum is wrong.", Code.DAMAGED)
 
     def row(
         self, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], index: int
@@ -80,7 +82,9 @@ class _Element:
                 block = np.frombuffer(data, dtype, len(data) // dtype.itemsize)
                 pieces.append(block[index % stride :: stride].copy())
                 if len(pieces[-1]) < wanted and not self.is_cut:
-                    raise InputError(f"{self.path.name} is damaged: a variable ends too soon.")
+                    raise InputError(
+                        f"{self.path.name} is damaged: a variable ends too soon.", Code.DAMAGED
+                    )
                 left = left - wanted if len(pieces[-1]) == wanted else 0
             self._prove(file, math.prod(shape) * dtype.itemsize + 64)
         return np.concatenate(pieces)
@@ -104,7 +108,7 @@ def open_source(request: Request) -> Source:
             variables.append(in_memory(name, value))
 
     def refuse(name: str, _: int) -> NDArray[Any]:
-        raise InputError(f"{name} in {path.name} holds complex numbers, not EEG.")
+        raise InputError(f"{name} in {path.name} holds complex numbers, not EEG.", Code.NO_EEG)
 
     for element in _elements(path):
         with element.open() as file:
@@ -130,7 +134,9 @@ def open_source(request: Request) -> Source:
             continue
         kind, length, at, _ = parser.tag(head, after)
         if kind not in nested.STORED:
-            raise InputError(f"{path.name} is damaged: a variable is of no known type.")
+            raise InputError(
+                f"{path.name} is damaged: a variable is of no known type.", Code.DAMAGED
+            )
         dtype = np.dtype(element.order + nested.STORED[kind])
         if math.prod(shape) * dtype.itemsize > length:
             raise overstated(request)
@@ -141,7 +147,7 @@ def open_source(request: Request) -> Source:
         )
         variables.append(Variable(name, shape, row, element.is_cut))
     if not variables and (notices or not texts):
-        raise InputError(f"{path.name} is cut off or holds no variables.")
+        raise InputError(f"{path.name} is cut off or holds no variables.", Code.CUT_OFF)
     source = interpret(variables, texts, request)
     source.notices[:0] = notices
     return source
@@ -158,4 +164,6 @@ def _elements(path: Path) -> Iterator[_Element]:
             end = file.seek(length, 1)
             yield _Element(path, order, start, end - start, kind == _COMPRESSED, end > size)
             start = end
-    raise InputError(f"{path.name} has more than the limit of {_MAX_VARIABLES:,} variables.")
+    raise InputError(
+        f"{path.name} has more than the limit of {_MAX_VARIABLES:,} variables.", Code.TOO_LARGE
+    )

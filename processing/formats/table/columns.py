@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.channels import is_named_as_eeg, is_other_signal
 from depthscope.processing.formats.source import Request
 from depthscope.processing.formats.table import cells
@@ -76,7 +76,7 @@ def assign_roles(layout: Layout, request: Request, notices: list[str]) -> Roles:
     if request.score_only:
         _keep_score(roles, request, notices)
     elif not (roles.channels or roles.numerics or (roles.time and roles.events)):
-        raise InputError(f"{request.path.name} has no column of EEG samples.")
+        raise InputError(f"{request.path.name} has no column of EEG samples.", Code.NO_EEG)
     return roles
 
 
@@ -126,11 +126,14 @@ def _keep_score(roles: Roles, request: Request, notices: list[str]) -> None:
         if len(others) != 1:
             raise InputError(
                 f"{request.path.name} has no single column of 0-100 scores; "
-                'head the right one "BIS" or "score".'
+                'head the right one "BIS" or "score".',
+                Code.NO_SCORE,
             )
         values = np.array([cells.number(cell, ".") for cell in others[0].sample])
         if len(values) and np.mean((values < -1) | (values > 100)) > 0.3:
-            raise InputError(f"{request.path.name} holds values that are not a 0-100 score.")
+            raise InputError(
+                f"{request.path.name} holds values that are not a 0-100 score.", Code.NO_SCORE
+            )
         roles.numerics["bis"] = others[0]
         name = others[0].heading.name or f"Column {others[0].index + 1}"
         notices.append(f"{name} is taken as the score.")

@@ -10,7 +10,7 @@ from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Literal
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import text
 from depthscope.processing.formats.headings import Heading, is_unit
 from depthscope.processing.formats.source import check_size
@@ -77,7 +77,7 @@ def find_layout(path: Path, notices: list[str]) -> Layout:
     filled = [(i, line) for i, line in enumerate(lines) if not _VOID.fullmatch(line)]
     filled, all_lines = filled[:_HEAD_LINES], lines
     if not filled:
-        raise InputError(f"{path.name} is empty.")
+        raise InputError(f"{path.name} is empty.", Code.EMPTY)
     numbers, lines = [i for i, _ in filled], [line for _, line in filled]
     body = slice(max(len(lines) // 2, len(lines) - _BODY_LINES), None)
 
@@ -88,14 +88,17 @@ def find_layout(path: Path, notices: list[str]) -> Layout:
     kinds = [_column_kind(_cells_of(rows[body], i)) for i in range(width)]
     start = _first_data_row(rows, kinds)
     if start is None:
-        raise InputError(f"{path.name} is text, but holds no table of numbers.")
+        raise InputError(
+            f"{path.name} is text, but holds no table of numbers.", Code.UNKNOWN_FORMAT
+        )
     headings, after = _headings(lines[:start], separator, kinds)
     if headings:
         start = next(i for i in range(after, start + 1) if _has_data(rows[i], kinds))
     if separator == "," and _split_at_decimals(headings, rows[body]):
         raise InputError(
             f"{path.name} has more cells than headings, as when commas both separate the columns "
-            "and mark the decimals; save it with semicolons or decimal points."
+            "and mark the decimals; save it with semicolons or decimal points.",
+            Code.AMBIGUOUS,
         )
 
     columns = []
@@ -105,7 +108,10 @@ def find_layout(path: Path, notices: list[str]) -> Layout:
         heading = headings[i] if i < len(headings) else Heading("")
         if kind == "number" and (units := set(map(cells.unit_of, sample)) - {""}):
             if len(units) > 1:
-                raise InputError(f"{path.name} mixes units in column {i + 1}; use one throughout.")
+                raise InputError(
+                    f"{path.name} mixes units in column {i + 1}; use one throughout.",
+                    Code.AMBIGUOUS,
+                )
             heading = Heading(heading.name, units.pop())
         columns.append(Column(i, heading, kind, sample))
     decimal = _decimal(columns, separator, notices)

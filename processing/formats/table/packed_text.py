@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.source import Channel, Request, Source, check_size
 from depthscope.processing.formats.table import rows as table_rows
 from depthscope.processing.formats.table.cells import ClockColumn
@@ -29,7 +29,8 @@ def open_source(request: Request) -> Source:
     if len(samples) < _ROW_SAMPLES:
         samples = [column.index for column in numbers if column.index > time]
     misshapen = InputError(
-        f"{request.path.name} lacks the channel, time and 16 samples that each row should have."
+        f"{request.path.name} lacks the channel, time and 16 samples that each row should have.",
+        Code.DAMAGED,
     )
     if label == time or len(samples) < _ROW_SAMPLES:
         raise misshapen

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats, Ints, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats import prefilter
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.source import (
@@ -67,7 +67,7 @@ def open_source(request: Request) -> Source:
     times_s = _times(roles, body, of_samples, source)
     rows = _data_rows(roles, body, times_s, notices)
     if len(rows) == 0:
-        raise InputError(f"{request.path.name} holds no samples.")
+        raise InputError(f"{request.path.name} holds no samples.", Code.EMPTY)
     if times_s is not None:
         times_s = times_s[rows]
         if np.sign(np.diff(times_s[np.isfinite(times_s)])).sum() < 0:
@@ -90,7 +90,9 @@ def open_source(request: Request) -> Source:
     if times_s is not None:
         _add_numerics_and_events(roles, body, rows, times_s, source)
     elif not of_samples and roles.numerics:
-        raise InputError(f"{request.path.name} holds a score, but no column of times for it.")
+        raise InputError(
+            f"{request.path.name} holds a score, but no column of times for it.", Code.NO_SCORE
+        )
     return source
 
 
@@ -126,7 +128,7 @@ def _read_body(layout: Layout, roles: Roles, notices: list[str]) -> _Body:
                     notes.append((count + int(row), note))
         count += len(frame)
     if count == 0:
-        raise InputError(f"{layout.path.name} holds no samples.")
+        raise InputError(f"{layout.path.name} holds no samples.", Code.EMPTY)
     if len(notes) > MAX_EVENTS:
         notices.append(f"Only the first {MAX_EVENTS:,} events are kept.")
     values = {i: np.concatenate([value for value, _ in part]) for i, part in parts.items()}

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Bools, Floats, Ints
-from depthscope.processing.errors import OptionNeededError
+from depthscope.processing.errors import Code, OptionNeededError, advising
 from depthscope.processing.formats.source import DAY_S, Origin, Request, check_size
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ
 
@@ -146,11 +146,9 @@ def fit_grid(
 
 def _without_stamps(fault: str, request: Request, notices: list[str]) -> Grid:
     if request.rate_hz is None:
-        raise OptionNeededError(
-            f"The time in {request.path.name} {fault}; mend it, or give --rate HZ to take the "
-            "rows as consecutive samples.",
-            "rate_hz",
-        )
+        finding = f"The time in {request.path.name} {fault}"
+        advice = "mend it, or give --rate HZ to take the rows as consecutive samples"
+        raise OptionNeededError(advising(Code.TIME_UNSTEADY, finding, advice), "rate_hz")
     notices.append(f"The time {fault}, so the rows are taken as consecutive samples.")
     return Grid()
 

@@ -16,7 +16,7 @@ from typing import Any
 from numpy.typing import NDArray
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError, prefixed
 from depthscope.processing.formats import reference, registry
 from depthscope.processing.formats.channels import is_named_as_eeg
 from depthscope.processing.formats.source import Request, Source
@@ -57,7 +57,7 @@ def open_source(request: Request) -> Source:
         sheet.channels = [replace(c, load=scratch.keeping(c.load)) for c in sheet.channels]
         sheet.path, sheets[name] = None, sheet
     if not sheets:
-        raise next(iter(faults.values()), InputError(f"{path.name} is empty."))
+        raise next(iter(faults.values()), InputError(f"{path.name} is empty.", Code.EMPTY))
 
     def worth(name: str) -> tuple[bool, ...]:
         sheet = sheets[name]
@@ -73,7 +73,9 @@ def open_source(request: Request) -> Source:
     if len(texts) > 1:
         source.notices.insert(0, f'Read the sheet "{chosen}".')
     _add_other_sheets(source, sheets)
-    source.notices += [f'Left out the sheet "{name}": {fault}' for name, fault in faults.items()]
+    source.notices += [
+        prefixed(f'Left out the sheet "{name}": ', fault.message) for name, fault in faults.items()
+    ]
     return source
 
 
@@ -91,7 +93,7 @@ def _add_other_sheets(source: Source, sheets: dict[str, Source]) -> None:
                 source.numerics[key] = replace(numeric, times_s=numeric.times_s + shift_s)
             source.events += [replace(e, time_s=e.time_s + shift_s) for e in sheet.events]
             source.notices.append(f'The sheet "{name}" is lined up {how}.')
-            source.notices += [f"{name}: {notice}" for notice in sheet.notices]
+            source.notices += [prefixed(f"{name}: ", notice) for notice in sheet.notices]
 
 
 def _write_sheets(path: Path, folder: Path) -> dict[str, Path]:
@@ -107,19 +109,24 @@ def _write_sheets(path: Path, folder: Path) -> dict[str, Path]:
             book = CalamineWorkbook.from_filelike(file)
             names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
             if len(names) > _MAX_SHEETS:
-                raise InputError(f"{path.name} has more than the limit of {_MAX_SHEETS} sheets.")
+                raise InputError(
+                    f"{path.name} has more than the limit of {_MAX_SHEETS} sheets.", Code.TOO_LARGE
+                )
             for number, name in enumerate(names):
                 if (sheet := book.get_sheet_by_name(name)).height:
                     check_filled(path, name, sheet.height, sheet.width)
                     texts[name] = folder / str(number) / path.name
                     _write(sheet.iter_rows(), texts[name])
         except PasswordError as error:
-            raise InputError(f"{path.name} is locked with a password; save it without.") from error
+            raise InputError(
+                f"{path.name} is locked with a password; save it without.", Code.UNREADABLE
+            ) from error
         except (InputError, OSError, MemoryError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in the library's Rust is no Exception.
             raise InputError(
-                f"{path.name} is cut off, damaged, or an Office document that is no workbook."
+                f"{path.name} is cut off, damaged, or an Office document that is no workbook.",
+                Code.DAMAGED,
             ) from error
     return texts
 

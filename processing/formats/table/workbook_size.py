@@ -16,7 +16,7 @@ from functools import reduce
 from pathlib import Path
 from typing import IO
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 MAX_CELLS = 20_000_000
 _MAX_BYTES = 1 << 30
@@ -52,7 +52,9 @@ def check_binary_workbook(path: Path) -> None:
         except subprocess.TimeoutExpired:
             survived = False
     if not survived:
-        raise InputError(f"{path.name} is damaged: it claims far more data than it holds.")
+        raise InputError(
+            f"{path.name} is damaged: it claims far more data than it holds.", Code.DAMAGED
+        )
 
 
 def check_workbook(path: Path) -> None:
@@ -62,7 +64,8 @@ def check_workbook(path: Path) -> None:
         if nbytes > min(_MAX_BYTES, _FREE_BYTES + _MOST_RATIO * path.stat().st_size):
             raise InputError(
                 f"{path.name} unpacks to {nbytes / 1e6:,.0f} MB, too much for a workbook of its "
-                f"size; {_SAVE}."
+                f"size; {_SAVE}.",
+                Code.TOO_LARGE,
             )
         for entry in entries:
             # Reading an entry to its end also proves, by its checksum, that its size is true.
@@ -71,7 +74,8 @@ def check_workbook(path: Path) -> None:
                 if (cells := extent(file)) > MAX_CELLS:
                     raise InputError(
                         f"{path.name} has a sheet that spans {cells:,} cells, which is past the "
-                        f"limit of {MAX_CELLS:,}; {_SAVE}."
+                        f"limit of {MAX_CELLS:,}; {_SAVE}.",
+                        Code.TOO_LARGE,
                     )
 
 
@@ -80,7 +84,8 @@ def check_filled(path: Path, sheet: str, rows: int, columns: int) -> None:
     if rows * columns > _FREE_CELLS + _MOST_CELLS_A_BYTE * path.stat().st_size:
         raise InputError(
             f'The sheet "{sheet}" of {path.name} spans {rows:,} rows and {columns:,} columns, '
-            "nearly all empty; delete the stray cells in its last row and column."
+            "nearly all empty; delete the stray cells in its last row and column.",
+            Code.TOO_LARGE,
         )
 
 
