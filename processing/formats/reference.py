@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from depthscope.processing.errors import Code, InputError, prefixed
+from depthscope.processing.errors import Code, InputError, Message, prefixed
 from depthscope.processing.formats.source import DAY_S, Origin, Source
 from depthscope.processing.recording import Recording
 
@@ -33,7 +33,8 @@ def line_up(recording: Recording, source: Source, scores: Source, path: Path) ->
     instead = ", in place of the recording's own" if "bis" in recording.numerics else ""
     for name, numeric in scores.numerics.items():
         recording.numerics[name] = replace(numeric, times_s=numeric.times_s + shift_s)
-    recording.notices.append(f"The reference comes from {path.name}{instead}, lined up {how}.")
+    told = f"The reference comes from {path.name}{instead}, lined up {how}."
+    recording.notices.append(Message(told, path=path))
     recording.notices += [prefixed(f"{path.name}: ", notice) for notice in scores.notices]
 
 

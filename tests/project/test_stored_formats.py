@@ -5,28 +5,19 @@ an entry that has been released is never edited.
 """
 
 import json
-import sqlite3
-from contextlib import closing
-from datetime import datetime
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
 from signals import anaesthetised
 
 from depthscope.app.teaching import lessons
 from depthscope.app.window import settings
 from depthscope.processing import InputError, analyze, read
 from depthscope.processing.events import Drug
-from depthscope.processing.formats.dscope import LoggedAlarm, read_alarms, read_shown
-from depthscope.processing.formats.export import export
 from depthscope.processing.indices.models import weights
 from depthscope.processing.record import notes
 from depthscope.processing.record.alarms import Limits
 from depthscope.processing.record.stages import Stages
-from depthscope.processing.recorder import dscope_file
-from depthscope.processing.recorder.unfinished import remember, unfinished_cases
-from depthscope.processing.recorder.writer import Recorder
 from depthscope.processing.recording import Event, Recording
 
 WAVE = np.tile([0.1, 12.5, 20.25, 7.0, -3.3, -18.0, -21.75, -6.0], 8)
