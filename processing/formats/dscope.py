@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Alarm, Event, Priority
 from depthscope.processing.formats import case_log, registry
 from depthscope.processing.formats.prefilter import Filters
@@ -180,7 +180,9 @@ def _facts(database: sqlite3.Connection, path: Path, notices: list[str]) -> dict
         and all(isinstance(each, dict) and {"name", "uv"} <= each.keys() for each in channels)
         and all(_is_timed(each, facts.get("samples")) for each in (facts, *channels))
     ):
-        raise InputError(f"{path.name} is damaged: its channels, rate or length cannot be read.")
+        raise InputError(
+            f"{path.name} is damaged: its channels, rate or length cannot be read.", Code.DAMAGED
+        )
     return facts
 
 

@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import Code, InputError
+from depthscope.processing.errors import Code, InputError, prefixed
 from depthscope.processing.events import Event, in_order
 from depthscope.processing.files.output import refuse_overwriting, replacing
 from depthscope.processing.formats import amplitude, case_log, registry
@@ -86,7 +86,7 @@ def export(
     if path.suffix.lower() == dscope_file.SUFFIX:
         dscope_file.refuse_replacing(path)
     if recording.scale_problem:
-        raise InputError(f"{path.name} is not written. {recording.scale_problem}")
+        raise InputError(prefixed(f"{path.name} is not written. ", recording.scale_problem))
     notices: list[str] = []
     tracks = _tracks(recording, all_channels, amplitude.given_factor(unit, scale), notices)
     leaving = replace(

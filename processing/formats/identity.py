@@ -37,7 +37,9 @@ _CLOCK = re.compile(
 _ENDING = r"\.(?:[a-z][a-z\d_]{1,5})\b"
 #: What is left of a name that is not known: a file, a path, or a stamp as on a BIS export.
 _UNKNOWN_NAME = re.compile(
-    rf"[\w)\]]{_ENDING}|(?:^|\s)(?:~?/|[a-z]:\\|\\\\)\w|[a-z]\d{{6}}", re.IGNORECASE
+    r"[\w)\]]\.(?:[ct]sv|txt|xls[xm]?|ods|[be]df|mat|np[yz]|vital|dscope|zip|gz|r[24]a|spa|\w_a)\b"
+    r"|(?:^|\s)(?:~?/|[a-z]:\\|\\\\)\w|[a-z]\d{{6}}",
+    re.IGNORECASE,
 )
 _QUOTED = re.compile(r'"([^"]*[^\W\d_][^"]*)"')
 #: A file or a patient with such a name does not take the word out of every sentence.

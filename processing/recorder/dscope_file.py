@@ -18,7 +18,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 SUFFIX = ".dscope"
 APPLICATION_ID = int.from_bytes(b"DScp")
@@ -74,7 +74,11 @@ def claim(path: Path) -> None:
 def refuse_replacing(path: Path) -> None:
     """A recording may be the only copy of a case, so not even an export takes its place."""
     if any(os.path.lexists(f"{path}{ending}") for ending in ("", *SIDE_ENDINGS)):
-        raise InputError(f"{path} exists, and is never written over; choose another name.")
+        raise InputError(
+            f"{path} exists, and is never written over; choose another name.",
+            Code.EXISTS,
+            path=path,
+        )
 
 
 def lay_out(database: sqlite3.Connection, facts: Mapping[str, Any]) -> None:
@@ -135,18 +139,24 @@ def _checked(path: Path, mode: str, name: str) -> sqlite3.Connection:
         # Without this, SQLite refuses a file that is shorter than its header says.
         database.execute("PRAGMA writable_schema = ON")
         if database.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-            raise InputError(f"{name} is an SQLite database, but not a DepthScope recording.")
+            raise InputError(
+                f"{name} is an SQLite database, but not a DepthScope recording.",
+                Code.UNKNOWN_FORMAT,
+            )
         if (stated := version(database)) > VERSION:
             raise InputError(
                 f"{name} has format version {stated}, from a newer DepthScope "
-                f"(this one reads up to version {VERSION})."
+                f"(this one reads up to version {VERSION}).",
+                Code.TOO_NEW,
             )
         # A view, a trigger or a computed column could run for ever.
         found = dict(database.execute("SELECT name, upper(sql) FROM sqlite_master LIMIT 1000"))
         for table in ("facts", *TABLES):
             sql = " ".join((found.get(table) or "").replace("(", " (").split())
             if not sql.startswith("CREATE TABLE") or " AS " in sql:
-                raise InputError(f"{name} is damaged: its table of {table} is missing.")
+                raise InputError(
+                    f"{name} is damaged: its table of {table} is missing.", Code.DAMAGED
+                )
         undo.pop_all()
         return database
 
@@ -197,7 +207,9 @@ class WriterLock:
         except sqlite3.Error as error:
             self._database.close()
             if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                raise InputError(f"{path.name} is being recorded by another DepthScope.") from None
+                raise InputError(
+                    f"{path.name} is being recorded by another DepthScope.", Code.IN_USE, path=path
+                ) from None
             raise
 
     def release(self) -> None:

@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, EventKind, EventOrigin
 from depthscope.processing.recorder import disk as recorder_disk
 from depthscope.processing.recorder import dscope_file, dscope_rows
@@ -125,11 +125,15 @@ class Recorder:
                 undo.pop_all()
         except FileExistsError as error:
             raise InputError(
-                f"{error.filename} exists, and is never written over; choose another name."
+                f"{error.filename} exists, and is never written over; choose another name.",
+                Code.EXISTS,
+                path=Path(error.filename),
             ) from None
         except (OSError, sqlite3.Error) as error:
             where = path or "the folder of cases"
-            raise InputError(f"Cannot record to {where}: {reason(error)}.") from error
+            raise InputError(
+                f"Cannot record to {where}: {reason(error)}.", Code.UNWRITABLE, path=path
+            ) from error
         return cls(disk, facts)._begin()
 
     @classmethod
@@ -137,12 +141,18 @@ class Recorder:
         """Carry on a case. Raises `InputError` while another recorder is writing it."""
         path = Path(path).absolute()
         if not path.is_file():
-            raise InputError(f"Cannot resume {path}: there is no such file.")
+            raise InputError(
+                f"Cannot resume {path}: there is no such file.", Code.NOT_FOUND, path=path
+            )
         try:
             with ExitStack() as undo:
                 with dscope_file.reading(path) as database:
                     if not dscope_file.get_facts(database).get("live"):
-                        raise InputError(f"Cannot resume {path.name}: it was not recorded live.")
+                        raise InputError(
+                            f"Cannot resume {path.name}: it was not recorded live.",
+                            Code.BAD_OPTION,
+                            path=path,
+                        )
                 disk = Disk(path)
                 undo.callback(disk.close)
                 if disk.database.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
@@ -156,9 +166,13 @@ class Recorder:
         except InputError:
             raise
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"Cannot resume {path.name}: {reason(error)}.") from error
+            raise InputError(
+                f"Cannot resume {path.name}: {reason(error)}.", Code.UNWRITABLE, path=path
+            ) from error
         except (ValueError, KeyError, TypeError) as error:
-            raise InputError(f"Cannot resume {path.name}: the file is damaged.") from error
+            raise InputError(
+                f"Cannot resume {path.name}: the file is damaged.", Code.DAMAGED, path=path
+            ) from error
         recorder.downtime_s = downtime_s
         if not 0 <= downtime_s <= MAX_DOWNTIME_S:
             recorder.downtime_s = UNKNOWN_DOWNTIME_S

@@ -18,6 +18,7 @@ from fuzz_target import NUMBERS, SEPARATOR, Target
 
 from depthscope.processing import InputError, analyze, read
 from depthscope.processing.errors import OptionNeededError
+from depthscope.processing.formats import case_log
 from depthscope.processing.formats.edf import numerics as edf_numerics
 from depthscope.processing.recording import check_rate
 
@@ -81,6 +82,7 @@ def check_recording(recording):
         assert math.isfinite(event.time_s), "event time"
         assert 0 <= event.duration_s < math.inf, "event duration"
     "".join([*recording.channels, *recording.notices, *(e.text for e in recording.events)]).encode()
+    "".join([*recording.numerics, recording.patient.label, recording.patient.technique]).encode()
     sizes = (recording.rate_hz, peak_uv**0.1, recording.duration_s)
     kind = (*(math.frexp(size)[1] for size in sizes), "bis" in recording.numerics)
     if kind not in _analysed:
@@ -112,6 +114,26 @@ def _check_edf_numerics(data, folder):
     return recording is not None
 
 
+def _logs(folder):
+    with patch.object(case_log, "loads", wraps=case_log.loads) as loads:
+        logs = []
+        for suffix in (".edf", ".csv"):
+            read(seeds.exported(folder, suffix))
+            log = loads.call_args.args[0]
+            logs.append(log if isinstance(log, bytes) else log.encode())
+    return logs
+
+
+def _check_log(data, folder):
+    """The input stands in for the log of the case in an exported file."""
+    suffix = ".csv" if b"rate_hz" in data else ".edf"
+    with patch.object(case_log, "dumps", lambda _: data.decode(errors="replace")):
+        path = seeds.exported(folder, suffix)
+    if recording := _read(path, {}):
+        check_recording(recording)
+    return recording is not None
+
+
 def _either(pack):
     """For formats that come both plain and compressed."""
     return lambda data: pack(data) if zlib.crc32(data) % 2 else data
@@ -124,6 +146,7 @@ TARGETS = {
         _check_edf_numerics,
         _WORDS,
     ),
+    "case-log": Target(_logs, _check_log, _WORDS),
     "table": _target(seeds.tables),
     "monitor-text": _target(seeds.monitor_texts),
     "bis-export": _target(

@@ -3,7 +3,7 @@
 import io
 import struct
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, date, datetime
 
 import edfio
 import h5py
@@ -12,8 +12,9 @@ import pandas as pd
 import xlwt
 from scipy.io import savemat
 
+from depthscope.processing.events import Alarm, Finding, Priority, Stages
 from depthscope.processing.formats.export import export
-from depthscope.processing.recording import Event, Numeric, Recording
+from depthscope.processing.recording import Event, Numeric, Patient, Recording
 
 EEG = np.random.default_rng(0).normal(0, 20, 256).round(1)
 COUNTS = (EEG * 20 - 3234).astype("<i2")
@@ -32,8 +33,23 @@ def recording():
     eeg = EEG.copy()
     eeg[100:110] = np.nan
     numerics = {name: Numeric(np.array([0.5, 1.5]), np.array([90.0, 40])) for name in ("bis", "hr")}
-    events = [Event(1.0, "LOC", 0.5)]
-    return Recording(eeg, 128.0, numerics=numerics, events=events, start=datetime(2024, 1, 2))
+    numerics["cvp"] = Numeric(np.array([0.501, 9]), np.array([-1, np.nan]), 60, "mmHg")
+    events = [
+        Event(1.0, "LOC", 0.5),
+        Event(1.25, "Propofol\n20 mg"),
+        Event.of_alarm(1.5, Alarm("too_light", Priority.HIGH, True)),
+        Event.proposal(1.75, Finding.SUPPRESSION),
+    ]
+    return Recording(
+        eeg,
+        128.0,
+        numerics=numerics,
+        events=events,
+        notices=["µV is assumed."],
+        start=datetime(2024, 1, 2, tzinfo=UTC),
+        stages=Stages(0.5, None),
+        patient=Patient("Zoë", 61, "TIVA"),
+    )
 
 
 def _written(write):
@@ -51,7 +67,11 @@ def edf(folder):
     signals = [edfio.EdfSignal(EEG, 128, label=n, physical_dimension="uV") for n in ("Fp1", "Cz")]
     signals.append(edfio.EdfSignal(np.array([90.0, 40]), 1, label="BIS"))
     notes = [edfio.EdfAnnotation(0.5, 0.25, text) for text in ("LOC", "BAD_ACQ_SKIP")]
-    plain = _written(edfio.Edf(signals, annotations=notes).write)
+    plain = _written(
+        edfio.Edf(
+            signals, annotations=notes, patient=edfio.Patient(birthdate=date(1951, 5, 2))
+        ).write
+    )
     gapped = plain.replace(b"EDF+C", b"EDF+D").replace(b"+1\x14\x14", b"+7\x14\x14")
     return [plain, gapped, *(exported(folder, suffix).read_bytes() for suffix in (".edf", ".bdf"))]
 

@@ -141,7 +141,8 @@ INSERT INTO facts VALUES
     ('closed', 'true'), ('rate_hz', '64.0'), ('samples', '192'), ('simulated', 'true'),
     ('start', '"2026-03-04T08:15:00"');
 INSERT INTO samples VALUES (1, 0, 0, 192, 0, CAST(x'785E9B35130476DA338081A60398723081D00C320E69'
-    || x'60C07500C23782D0074CA17C8903B346F50FE9F083C4EB8FFA517A6486C368FE1DD9E51F0015E22920' AS BLOB));
+    || x'60C07500C23782D0074CA17C8903B346F50FE9F083C4EB8FFA517A6486C368FE1DD9E51F0015E22920'
+    AS BLOB));
 INSERT INTO numerics VALUES (1, 'bis', 1.0, 47.5, 5.0), (2, 'bis', 2.0, NULL, 5.0),
     (3, 'emg', 1.0, 30.0, 5.0), (4, 'emg', 2.0, 31.0, 5.0),
     (5, 'st ii', 1.0, -0.5, 5.0), (6, 'st ii', 2.0, 0.25, 5.0);
@@ -173,7 +174,40 @@ tgSDLYFgS0ywJSbYEgq2BIMt4WBLXLAlGGypAJ5xsCUm2BIKtgSDLeFgS1ywJRhsCQRbYoItMcGWULAl
 YPv23Z+fP/7++n3/hgFbM2BrBLaGYGsMtubANhBsAyAxDNiGAdsgsA0E22KwLQe2hWADRiwDtmXAtghsB8F2GGzHge0g2A6Y
 dgzYngHbI7A9BNtjsD0HNgqz/wA3dyrR
 """,
-    # V2
+    (2, ".edf"): """
+eNozUICACCikFgguSSwqSUksSVUwMNH1dQzSNTIwMlMIzs0syQDa4pJaUJIRnJxfkKpQnJlbmgNUl4LfPAMTPQNjPSMzAws9
+Q1M9AwMjAxMLkLiri5u2C5FuMoLShlDaHIjdCgxR1Dh5BqPwXX3dUf0VouDpicT39Qx2VvDJT8fgK0NsA7pPwTEvL78ksSQz
+P68Yyef6Rgo5+enpQI8XZ6bnJeYoZFTZmgF9qVCQmGJroJAIFKosJhQsWM3LK81NLcpMJivehqJ5OYjgH3DzqA1Kw1D5KU7E
+6dM1MtQzNzU01oUmbzgNzQS6BsBMZGBgCKeh8kYGekZAbQqmlpZgPoK2gORDiHI4Dcs9usZG5mYWpNMgCpQPjcyNjI2w0DB5
+dHoUjAJSgJkJatmPTkNqEwRtajAywkWP9WDA33ob/dIPd6cxNTA8oDefoQEEK+bUTrqYd1iBx7Ve9VOxiWNGxuHyN7mzVuns
+4I1qUma6uGzVf7vLZVlqvpXN2cXvDxY0sh5+c6J5pdcB1to5B/fEKuwS7N8jol/KadZqVnQ5VkC1xir/4IEXbHOUK1uENHZs
+TpaeweRrsjj1baT5AfWg6b4R76ve2B3UuMqxUHoh3/VPMzWKD1gFprW4L+J9uYfPupDpff6mnQ357n9cLS4emFq25Iny7Cvm
+H57Ennlw88ijBz++3d/zf4Hi2YLaSbJbpnl5LDU/eU3bQESEQdtAz1TEMy+lNBlU1StoFBTlF+QDa3BNoJShqCFQMgAkkpaf
+o2AITF656SBxEcecxKJcBY2MzPQMTSuFkPx8hRwgs8RKIQVUMynkl6UWKZgZiDAwDHxMNfQ8bNic0W7Wk23S3f3a6M7eQyV6
+310XPX5wrvbJKRGZ7cd9LmyeUl3pwh2v2Nai6vLn1Jb1Lkffdmjq+G3U79jIrRt2YPeusCDz339nbb/16KvIx/medn+W3PJc
+KLV3/T+pvJq23MNzp1x17Pxz7f11+TNsR+Uq5qwO8zqlE7apq8/sivEFw0vGHVc7zQyvG1/96P2l+6oha5em5tFXGkufLVu8
+ytCMwaiX1zFnwyIR9QmbHgm1nvEJad3F5nCY50uPz8NlV5kYUqOlmxgYtI1AMWUEC/aC0twCYLDnJyfnlBYDYw0kB4wo26cd
+7c9nrQOGOjkAAN70skk=
+""",
+    (2, ".csv"): """
+eNqtV8uO5DQU3fMVUTb0SKlSfBM/UhILWCCxQ2LEBqFWTZWnK5pKUsqjxYCaLXwDH8FfofkNHDvdXeWcy2xoqRc5jq+Pr89x
+To11Y++H7NuLSO6mH99k7+ph/r+3zUM2jEldZ/bRtmN2nPr9WHete9cD9/QKkQOHupnO+9Ee3ax9P2ZDN/UHmx3tZTwNh+5i
+v8i3eZZvRbb8fbRDRjmpTV5s8vJtbnZC7vI8+6Gpx1OW/v5bmj7afnD103RHWZq6xez96Vf3pEpXKk2HfXM528EBoppfOJz2
+bWvP7jlN3X7S1GGe6/zKT67e6PfqHvKtdGOvW/LQXPJD3R79/KZ2lceutb5K19cPdesHLn136QZ79PjVW27IzZ0Ooyfs2djD
+B4cXRZXnqsoL85RdcxB+wRsOwtN64XDsp4d4+fduRY+FwZ2r2O4b+0rtfXf24/umm9pxLirD1qa2HsPWQtGjPdeuwR899q47
+T47B0zVvo5QoclGoz/KOerc/7/smJn60j/UhUF/GZ+51mDF23f25fjiNfvzS127iGJidHBxmudY+zhsd+8m659H+EvbztusS
+P3mXeLUlndtWovLb7ZRSFkJVWt/uhj67m7YbLXsKz9VFUYq8qJSmuLz8P8qXQpAp8llDPzu4nRrb14ch9NC5NRKCR66P3D+d
+uvPRM5DbfO7M4vJorl3k8TL3+A2c7e+GaO6C/ffKT0/pfBUIqUhmYm7Q6988UAiHU76leKBURstMR+hcZVNsiwjWZi6zESbC
+q8LV2JDY6qi8WIZUBLsqV5fWApY5Jh82BcgLLQB5j63JU+jBijyF9wF5KkpEHnEnxTSeDNN4qlDjA8UV94Jw4xeCgHshYeNn
+bEXeXaWYfDgQQL4k1PhAZkW+lLjxQXmIfGlg41+of/f8SUjunj8cb65e40wgORNIaAKJTSAZE0jWBAqbQCEhKc4EijOBgiZQ
+2ASaMYFmTaCxCZCONGcCzZlAQxMYbALDmMCwJjDYBAaRN5wJKs4EFTRBhU1QMSaoWBNUyARzTMhK7TgWebaZLfH9Ek8Sl0gS
+ly7ntPP1HAWSu/kj/2aXcF/yl4rBL9Eynm6EBZtEIJgbzjsCfWNuMQHB1dTlwxCBgPTyPYjANURod4ReDOKPwBWgABcCPVju
+/FsQUCnQZERlueUjcI1UoIGoqSVqAlh3udIjEGxuuclvwdUzOku0gkRLoLlIgKhVCglwXU+hXqFDV0iAgLNGAkRzNTr1NYC4
+oB5oJEDwnkECREdpUFfBEkiAEEMCBEtUSB5oc9WaNS2/mDciK0Tm7/XlwrxMzcVdmN3h4H63uXhxNQNnCuKCNcFgTThYExOs
+iQ3WhIM1oWBNXLAmLlgTDNaEgzUxwZrYYE04WNMWcWeCNXHBmmCwJhysiQnWxAZrwsGaULAmLlgTF6wJBmvCwZqYYE1ssCYc
+rOk1WH/51T9//vHpr7+vhjjhS074EgpfYuFLRviSFb7CwldIPIoTvuKEr6DwFRa+ZoSvWeFrLHykHc0JX3PC11D4BgvfMMI3
+rPANFr5B5A0n/IoTfgWFX2HhV4zwK1b4MEz/C/AHZxQ=
+""",
 }
 TREND_1 = """time_s,bis,bis_emg,st ii,event,duration_s
 0.0,,,,,
@@ -249,7 +283,8 @@ def test_an_export_opens_whole(tmp_path, version, suffix):
     assert is_export(path)
     assert_allclose(recording.eeg, [*WAVE, *np.full(64, np.nan), *WAVE], atol=0.001)
     assert (recording.channels, recording.rate_hz, recording.simulated) == (("Fp1",), 64, True)
-    assert (recording.start, recording.notices) == (datetime(2026, 3, 4, 8, 15), [])
+    assert recording.start == datetime(2026, 3, 4, 8, 15)
+    assert all("comes from the time stamps" in notice for notice in recording.notices)
     assert recording.events == [
         Event(0.5, "Induction (proposed)"),
         Event(1, "Propofol 150 mg", 1.5),

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, EventOrigin
 from depthscope.processing.formats.edf.header import Header, decode
 
@@ -66,7 +66,9 @@ def record_starts(header: Header, stamps_s: Floats, notices: list[str]) -> Float
             notices.append("The last records have no start time, and are left out as cut off.")
         return known_s
     if header.discontinuous:
-        raise InputError(f"{header.path.name} has gaps that cannot be placed: {fault}.")
+        raise InputError(
+            f"{header.path.name} has gaps that cannot be placed: {fault}.", Code.DAMAGED
+        )
     if any(signal.is_annotations for signal in header.signals):
         notices.append(f"The records are taken as consecutive, although {fault}.")
     return np.nan_to_num(stamps_s[0]) + steady_s

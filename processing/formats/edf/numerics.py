@@ -11,7 +11,7 @@ import zlib
 
 import numpy as np
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.case_log import unit_of_version_1
 from depthscope.processing.recorder.dscope_file import storable
 from depthscope.processing.recording import Numeric
@@ -21,7 +21,9 @@ _MAX_BYTES = 1 << 27
 
 def deflate(text: str) -> bytes:
     if len(data := text.encode()) > _MAX_BYTES:
-        raise InputError("The case has too many readings or events for EDF; .dscope holds them.")
+        raise InputError(
+            "The case has too many readings or events for EDF; .dscope holds them.", Code.TOO_LARGE
+        )
     return zlib.compress(data)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Bools, Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError, advising
 from depthscope.processing.formats.case_log import Words, shown_text
 from depthscope.processing.formats.edf import log as edf_log
 from depthscope.processing.formats.edf.header import GAP_TEXT, MONTHS, SIGNAL_FIELDS, TAG
@@ -97,7 +97,9 @@ def _short(value: float, rounding: Any = round) -> str:
         text = f"{rounding(value * 10**places) / 10**places:.{places}f}"
         if len(text := text.rstrip("0").rstrip(".") if places else text) <= 8:
             return text
-    raise InputError(f"A value of {value:.3g} is too large for EDF; convert to .csv instead.")
+    raise InputError(
+        f"A value of {value:.3g} is too large for EDF; convert to .csv instead.", Code.TOO_LARGE
+    )
 
 
 def _fit_scale(values: Floats, steps: int) -> _Scale:
@@ -125,7 +127,8 @@ def _record_duration(rates_hz: list[float]) -> float:
     errors = np.abs(np.rint(samples) / samples - 1).max(axis=1)
     best = np.maximum(errors, 1e-13).argmin()
     if errors[best] > 5e-7:
-        raise InputError("The channels' rates fit no common EDF record; choose one with --channel.")
+        finding = "The channels' rates fit no common EDF record"
+        raise InputError(advising(Code.AMBIGUOUS, finding, "choose one with --channel"))
     return float(durations_s[best])
 
 

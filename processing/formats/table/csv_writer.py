@@ -6,7 +6,7 @@ import itertools
 import math
 import tempfile
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,7 @@ from depthscope.processing.formats.table.export_layout import CHANNEL, FIXED, LO
 from depthscope.processing.recording import Numeric
 
 _BLOCK_CELLS = 200_000
-_PIECE_CHARS, _HEADING_CHARS = 2000, 200
+_PIECE_CHARS, _HEADING_CHARS = 4000, 200
 
 
 def _text(text: str) -> str:
@@ -56,9 +56,10 @@ def _numeric_entry(name: str, numeric: Numeric, cells: dict[int, str], rate_hz: 
     return entry
 
 
-def _log_cells(log: Fields, rows: Sequence[int]) -> dict[int, str]:
-    """In pieces that a spreadsheet's cell can hold."""
+def _log_cells(log: Fields, filled: set[int], length: int) -> dict[int, str]:
+    """In pieces that a spreadsheet's cell can hold, and if that will do, on the `filled` rows."""
     text = case_log.dumps(log)
+    rows = sorted(filled) if len(text) <= _PIECE_CHARS * len(filled) else range(max(length, 1))
     size = max(_PIECE_CHARS, math.ceil(len(text) / len(rows)))
     pieces = (text[first : first + size] for first in range(0, len(text), size))
     return {row: _text(PIECE + piece) for row, piece in zip(rows, pieces, strict=False)}
@@ -96,8 +97,8 @@ def _sparse_columns(content: Content) -> dict[str, dict[int, str]]:
         marks |= {f"filters_{number}": text for number, text in enumerate(filters, 1)}
     columns |= {name: {0: _text(text)} for name, text in marks.items() if text}
     # A trend has rows only where there is something to say.
-    written = range(max(length, 1)) if content.tracks else sorted({0}.union(*columns.values()))
-    return columns | {LOG: _log_cells(log | {"numerics": numerics}, written)}
+    filled = set() if content.tracks else {0}.union(*columns.values())
+    return columns | {LOG: _log_cells(log | {"numerics": numerics}, filled, length)}
 
 
 def write(content: Content, path: Path, suffix: str) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -49,10 +50,10 @@ def read_headings(path: Path, encoding: str) -> Headings | None:
         if not (begins := re.match(r'"?time_s"?([,;\t])', first := file.readline(_LINE_CHARS))):
             return None
         lines = [first, *islice(iter(lambda: file.readline(_LINE_CHARS), ""), 50)]
-    try:
-        names, *rows = csv.reader(lines, delimiter=begins[1])
-    except csv.Error:
-        return None
+    found: list[list[str]] = []
+    with suppress(csv.Error):  # At a cell that is too long.
+        found.extend(csv.reader(lines, delimiter=begins[1]))
+    names, *rows = found or [["time_s"]]
     while not names[-1]:
         names.pop()
     if "event" not in names:
@@ -79,9 +80,7 @@ def is_export(path: Path) -> bool:
         return headings.rows[0][0] == "0.0" and all(
             len(row) == len(headings.names)
             and row[0] == repr(float(row[0]))
-            and all(
-                cell in ("", "NaN") or cell == number_cell(float(cell)) for cell in row[numbers]
-            )
+            and all(cell == number_cell(float(cell)) for cell in row[numbers] if cell)
             for row in headings.rows
         )
     except (ValueError, IndexError):

@@ -172,10 +172,9 @@ def test_saved_notes_are_the_events(foreign, tmp_path):
 def test_mixed_rates_are_kept(shared, tmp_path):
     path = shared / "edf" / "mixed_rates.bdf"
     export(read(path, scale=0.1), tmp_path / "a.edf", scale=0.1)
-    pairs = zip(
-        edfio.read_bdf(path).signals, edfio.read_edf(tmp_path / "a.edf").signals, strict=True
-    )
-    for before, after in pairs:
+    *signals, log = edfio.read_edf(tmp_path / "a.edf").signals
+    assert log.label == "MISC Log"
+    for before, after in zip(edfio.read_bdf(path).signals, signals, strict=True):
         assert after.sampling_frequency == before.sampling_frequency
         np.testing.assert_allclose(after.data, before.data * 0.1, atol=0.01)
 

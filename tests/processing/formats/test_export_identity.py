@@ -33,7 +33,7 @@ def case(folder):
             f"Read from {folder / 'Jane Roe.mat'} of 4 March 2021, begun at 05:06:07.",
             'The sheet "Quentin" is lined up by elapsed time.',
             "Quentin: The time has no unit.",
-            "The reference comes from Mary of Moe.csv, lined up by elapsed time.",
+            "The reference comes from Mavis of Moe.csv, lined up by elapsed time.",
             "Assumed a value every 5 s.",
         ],
         events=[
@@ -50,7 +50,7 @@ def test_nothing_tells_who_or_when(tmp_path, suffix):
     told = export(case(tmp_path), path := tmp_path / f"out{suffix}")
     found = read(path)
     text = f"{found.notices} {found.events} {found.patient}".lower()
-    for secret in ("jane", "quist", "h4471", "quentin", "mary", "2021", "5:06", tmp_path.name):
+    for secret in ("jane", "quist", "h4471", "quentin", "mavis", "2021", "5:06", tmp_path.name):
         assert secret not in text
         assert secret.encode() not in path.read_bytes().lower()
     assert (found.start, found.patient) == (None, Patient("", 90, "TIVA"))

@@ -139,7 +139,8 @@ def test_saved_notes_and_notices_go_through_any_chain_once(tmp_path):
     assert any("µV is assumed" in notice for notice in source.notices)
     chain = itertools.chain(*itertools.combinations([".edf", ".csv", ".dscope"], 2), [".edf"])
     for number, suffix in enumerate(chain):
-        assert main(["convert", str(path), str(path := tmp_path / f"{number}{suffix}")]) == 0
+        before, path = path, tmp_path / f"{number}{suffix}"
+        assert main(["convert", str(before), str(path)]) == 0
         np.testing.assert_equal(meaning(found := read(path)), wanted)
         assert (found.notices, found.channel) == ([case_log.CARRIED, *source.notices], "Fp1")
     assert [(e.kind, e.origin) for e in found.events if e.origin == "user"][:2] == [
