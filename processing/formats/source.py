@@ -95,12 +95,12 @@ class Source:
     path: Path | None = None
     analysed: str = ""
     as_recorded: bool = False
-    #: The numerics are those of our own export, and were judged when their source was read.
-    exact_numerics: bool = False
     #: How long a trend lasts, where the file tells.
     duration_s: float = 0.0
     stages: Stages | None = None
     patient: Patient = field(default_factory=Patient)
+    #: The numerics are those of our own export, and were judged when their source was read.
+    exact_numerics: bool = False
 
 
 def check_size(path: Path, *, samples: float = 0, channels: int = 0) -> None:

@@ -145,7 +145,7 @@ def test_recording_opens_without_a_lesser_fact(tmp_path, fact):
 def test_impossible_readings_and_events_are_left_out(tmp_path):
     recording = recording_after(tmp_path, "UPDATE numerics SET value=9e999, hold_s=-1 WHERE id=1")
     assert_array_equal(recording.numerics["bis"].at(np.array([1.0, 2.0])), [np.nan, 40])
-    assert "impossible numbers: 1." in recording.notices[0]
+    assert "impossible numbers: 1." in recording.notices[-1]
     assert recording_after(tmp_path, "UPDATE events SET time_s=1e300").events == []
     assert recording_after(tmp_path, "UPDATE events SET duration_s=-1").events[0].duration_s == 0
 
