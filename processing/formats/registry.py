@@ -36,7 +36,10 @@ FORMATS: tuple[tuple[str, bytes | str], ...] = (
     ("matlab.v5", rb"MATLAB 5\.0|.{124}(\x00\x01IM|\x01\x00MI)"),
     ("vital", rb"VITA[\x01-\x09]\0\0\0"),
     ("numpy_files", rb"\x93NUMPY|PK\x03\x04.{26}[^\x00]{1,200}?\.npy"),
-    ("table.csv_export", r'"?time_s"?[,;\t]([^\n]*\bevent\W+duration_s\b|[^\n]{1000})'),
+    (
+        "table.csv_export",
+        r"([^\n]*\n){0,20}[ \"]*time_s\b([^\n]*\bevent\W+duration_s\b|[^\n]{1000})",
+    ),
     ("bis.export", r"(?i).*?(DB13U01|AVGBIS|BISBIT\d)|\W*S_HDR\d"),
     ("openbci", r"(?i).*?(%\W*OpenBCI|sample[ _]index\W+EXG[ _]channel)"),
     ("table.packed_text", r"(?i).*?(\bch\d:\W+\d+:\d\d:\d\d|:\d\d\W+ch\d:)"),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -70,15 +69,19 @@ def open_source(request: Request) -> Source:
         return table.open_source(request)
     source.simulated = "simulated" in body.headings.fixed
     source.origin = Origin(float(body.times_s[0]))
-    with suppress(ValueError, OverflowError):
-        start = datetime.fromisoformat(body.first("start"))
-        source.origin = Origin.at(start).later(float(body.times_s[0]))
+    try:
+        if start := body.first("start"):
+            source.origin = Origin.at(datetime.fromisoformat(start)).later(source.origin.time_s)
+    except (ValueError, OverflowError):
+        source.notices.append("The start is no longer written in ISO 8601, and is left unknown.")
     source.patient = patient_of(body.first("patient"), source.origin.start)
     rate_hz = _take_log(body, source) if body.headings.has_log else _take_version_1(body, source)
     if request.score_only:
         return source if "bis" in source.numerics else table.open_source(request)
     if body.headings.channels:
         _add_channels(body, rate_hz, request, source)
+    elif source.analysed:  # Its heading was changed.
+        return table.open_source(request)
     return source
 
 
@@ -89,7 +92,8 @@ def _read_body(
     numbers = (cell for row in headings.rows for cell in row[: headings.numerics.stop])
     decimal = "," if headings.separator != "," and any("," in cell for cell in numbers) else "."
     columns = [Column(i, Heading(name), "number", []) for i, name in enumerate(headings.names)]
-    layout = Layout(request.path, encoding, headings.separator, decimal, 1, columns, "")
+    skip = headings.above + 1
+    layout = Layout(request.path, encoding, headings.separator, decimal, skip, columns, "")
     sparse, stamps, filled = [*headings.numerics, *headings.fixed.values()], [], []
     for frame in table_rows.blocks(layout, [0], sparse, notices):
         stamps.append(table_rows.to_numbers(frame[0], decimal)[0])

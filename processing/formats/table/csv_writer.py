@@ -69,7 +69,8 @@ def _sparse_columns(content: Content) -> dict[str, dict[int, str]]:
     """The cells, by row, of each column that is mostly empty."""
     recording = content.recording
     rate_hz, length = recording.rate_hz, len(recording.eeg)
-    log = {"rate_hz": rate_hz, "samples": length, "channel": _read_back(recording.channel)}
+    channel = _read_back(recording.channel) if content.tracks else ""
+    log = {"rate_hz": rate_hz, "samples": length, "channel": channel}
     log |= case_log.log_of(recording, patient := _read_back(content.patient))
     columns: dict[str, dict[int, str]] = {}
     numerics = {}

@@ -24,6 +24,7 @@ CHANNEL = re.compile(r"(.*) \((uV|no unit)\)", re.DOTALL)
 FIXED = re.compile(
     rf"event(_\d+)?|duration(_\d+)?_s|simulated|start|source|patient|filters(_\d+)?|{LOG}"
 )
+_BEGINNING = re.compile(r' *"?time_s"? *([,;\t])')
 _LINE_CHARS = 1 << 22
 
 
@@ -33,6 +34,8 @@ class Headings:
 
     names: list[str]
     separator: str
+    #: How many lines, such as a title, were put above them.
+    above: int
     channels: range
     numerics: range
     fixed: dict[str, int]
@@ -47,33 +50,36 @@ class Headings:
 def read_headings(path: Path, encoding: str) -> Headings | None:
     """None for a table that is laid out in another way."""
     with text.open_text(path, encoding) as file:
-        if not (begins := re.match(r'"?time_s"?([,;\t])', first := file.readline(_LINE_CHARS))):
-            return None
-        lines = [first, *islice(iter(lambda: file.readline(_LINE_CHARS), ""), 50)]
+        lines = [*islice(iter(lambda: file.readline(_LINE_CHARS), ""), 50)]
+    if not (begins := next(filter(None, map(_BEGINNING.match, lines)), None)):
+        return None
+    above = lines.index(begins.string)
     found: list[list[str]] = []
     with suppress(csv.Error):  # At a cell that is too long.
-        found.extend(csv.reader(lines, delimiter=begins[1]))
-    names, *rows = found or [["time_s"]]
-    while not names[-1]:
+        found.extend(csv.reader(lines[above:], delimiter=begins[1], skipinitialspace=True))
+    cells, *rows = found or [[]]
+    names = [unguard_cell(cell).strip() for cell in cells]
+    while names and not names[-1]:
         names.pop()
     if "event" not in names:
         return None
-    names, events = [*map(unguard_cell, names)], names.index("event")
+    events = names.index("event")
     numerics = next(i for i in range(1, len(names)) if not CHANNEL.fullmatch(names[i]))
     fixed = {name: i for i, name in enumerate(names) if i >= events and FIXED.fullmatch(name)}
     if LOG not in fixed:
         # Version 1 has no mark of its own, so all has to be as it wrote it.
         between = names[numerics:events]
-        as_written = all(name == name.lower() for name in between) and events > 1
+        as_written = all(name == name.lower() for name in between) and events > 1 and not above
         if not (as_written and len(fixed) == len(names) - events and "duration_s" in fixed):
             return None
-    return Headings(names, begins[1], range(1, numerics), range(numerics, events), fixed, rows)
+    places = range(1, numerics), range(numerics, events)
+    return Headings(names, begins[1], above, *places, fixed, rows)
 
 
 def is_export(path: Path) -> bool:
     """Whether the table is as `convert` left it. One that was edited may hold someone's work."""
     headings = read_headings(path, "utf-8")
-    if headings is None or headings.separator != "," or not headings.rows:
+    if headings is None or headings.separator != "," or headings.above or not headings.rows:
         return False
     numbers = slice(1, headings.numerics.stop)
     try:

@@ -174,6 +174,8 @@ def test_what_is_edited_in_a_spreadsheet_counts(tmp_path, saved):
     table.loc[250, "event"], table.loc[300, "event"] = "Propofol 200 mg", EVENTS[3].text
     table.loc[375, "cvp"] = -7
     table.to_csv(path, index=False, **saved)
+    if not saved:
+        path.write_bytes(b"sep=,\n" + path.read_bytes())
     found = read(path)
     assert meaning(found)["events"][:4] == meaning(CASE)["events"][:4]
     assert [(e.origin, e.data) for e in found.events[4:]] == [
