@@ -28,6 +28,11 @@ class Quantity:
     of_eeg: bool = False
     idle: float = 0.0
 
+    def factor(self, unit: str) -> float | None:
+        """What turns a value in `unit` into one in the usual unit; None if nothing can."""
+        unit = re.sub(r"[\s.]", "", unit).lower()
+        return 1.0 if unit in ("", self.unit.lower()) else self.factors.get(unit)
+
 
 _LINE = r"(?:art(?:erial)?|abp|ibp|invasive|aortic|ao|fem|rad|press bld art(?: abp)?) ?\d?"
 _CUFF = r"(?:nibp|nbp|cuff|non ?invasive|press bld noninv)"
@@ -89,8 +94,8 @@ _QUANTITIES = (
         "/min",
         400,
         (
-            r"(e[ck]g )?(hr|heart ?rate|card beat rate)( e[ck]g)?|hf|herzfrequenz",
-            r"(pleth|spo2|art|abp) (hr|pr|pulse?( rate)?)|pulse?( ?rate)?|pr",
+            r"(e[ck]g )?(hr|heart ?rate|card beat rate)( e[ck]g)?|herzfrequenz",
+            r"(pleth|spo2|art|abp) (hr|pr|pulse?( rate)?)|pulse?( ?rate)?|pr|hf",
         ),
         _RATE,
     ),
@@ -133,6 +138,7 @@ _QUANTITIES = (
             rf"age( adjusted| corrected)? mac|mac age( adjusted| corrected)?|mac {_AGENT}",
             rf"{_AGENT} mac|minimum alveolar concentration",
         ),
+        {"mac": 1.0},
     ),
 )
 USUAL = {quantity.name: quantity for quantity in _QUANTITIES}

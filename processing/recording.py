@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -119,10 +119,25 @@ class Recording:
     patient: Patient = field(default_factory=Patient)
     #: Those of `events` that came from a table beside the file, and so are new to saved notes.
     imported_events: tuple[Event, ...] = ()
+    #: The time of day at the start, where that is known but the date is not.
+    start_time: time | None = None
+    #: What the file's own axis of elapsed time reads at the start.
+    first_time_s: float = 0.0
 
     @property
     def duration_s(self) -> float:
         return len(self.eeg) / self.rate_hz
+
+    def clock_at(self, time_s: float) -> datetime | time | None:
+        """The clock at a time of the case: with its date and zone as far as they are known."""
+        later = timedelta(seconds=time_s)
+        if self.start and self.start.tzinfo:
+            return (self.start.astimezone(UTC) + later).astimezone(self.start.tzinfo)
+        if self.start:
+            return self.start + later
+        if self.start_time is None:
+            return None
+        return (datetime.combine(date(2000, 1, 1), self.start_time) + later).timetz()
 
     @property
     def has_eeg(self) -> bool:

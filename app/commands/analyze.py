@@ -11,12 +11,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from depthscope.app.commands import common
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError
 from depthscope.processing.files.output import replacing
+from depthscope.processing.numerics import USUAL
 
 if TYPE_CHECKING:
     from depthscope.processing.batch.task import Work
     from depthscope.processing.study.cohort import Member
+
+
+def _names(text: str) -> list[str]:
+    if not (names := [name.strip() for name in text.split(",") if name.strip()]):
+        raise argparse.ArgumentTypeError("give the name of a numeric, or all")
+    return names
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +41,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a file, or a folder for one table per recording (default: standard output)",
     )
     common.add_indices_option(parser, "further columns")
+    parser.add_argument(
+        "--numerics",
+        type=_names,
+        default=[],
+        metavar="NAME,...|all",
+        help=f"the file's own numbers as columns: {', '.join(USUAL)}, or any that 'info' lists",
+    )
+    parser.add_argument(
+        "--clock", action="store_true", help="add the date and time of each row, in ISO 8601"
+    )
     common.add_weights_option(parser)
     common.add_batch_options(parser)
     common.add_read_options(parser)
@@ -63,7 +80,7 @@ def _opens(path: Path, options: dict[str, Any]) -> bool:
     from depthscope.processing.formats import read
 
     try:
-        read(path, **{**options, "reference": None})
+        read(path, **{**options, "reference": None, "events": None})
     except InputError as error:
         return isinstance(error, OptionNeededError)
     return True
@@ -79,8 +96,8 @@ def _only_member(arguments: argparse.Namespace) -> Member:
         if not places[0].is_dir():
             return cohort.with_references(places, options)[0]
         table = Path(arguments.output or "-")
-        avoided = [options.get("reference"), table if _is_earlier_table(table) else None]
-        files = find_recordings(places[0], avoided)
+        avoided = [options.get("reference"), options.get("events")]
+        files = find_recordings(places[0], [*avoided, table if _is_earlier_table(table) else None])
         others = [file for file in files if file.suffix.lower() not in ENDINGS]
         if not files or (others != files and not any(_opens(file, options) for file in others)):
             files = places  # A monitor's export folder, whose reader chooses among its parts.
@@ -143,7 +160,7 @@ def _many(arguments: argparse.Namespace, folder: Path, work: Work) -> int:
     targets = _targets(members, arguments.places, folder)
     common.refuse_overwriting_any(targets, [*common.inputs_of(members), *arguments.weights])
     common.refuse_unwritable(folder / common.RESUME_FOLDER / "analyze" / "result")
-    skipped = {}
+    skipped, unknown = {}, list[set[str]]()
     with common.batch(arguments, "analyze", folder) as batch:
         for done in batch.run(work, members):
             member, target = members[done.position], targets[done.position]
@@ -156,11 +173,14 @@ def _many(arguments: argparse.Namespace, folder: Path, work: Work) -> int:
                 skipped[done.position] = cohort.Skipped(member.name, f"{error}{stale}")
                 common.tell(f"Left out {member.name}: {error} ({done.progress})")
                 continue
+            unknown.append(set(done.result.unknown))
             common.tell(f"Analysed {member.name} ({done.progress})")
             for notice in done.result.notices:
                 common.tell(f"{member.path.name}: {notice}")
     common.tell(f"Tables in {folder}: {len(members) - len(skipped)} of {len(members)}.")
     common.list_left_out(cohort.in_order(skipped))
+    if unknown and (names := ", ".join(sorted(set.intersection(*unknown)))):
+        raise InputError(f"No recording has a numeric named {names}.", Code.NO_SUCH_NUMERIC)
     return int(bool(skipped))
 
 
@@ -171,7 +191,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     ids, folder = arguments.indices, _folder(arguments.places, arguments.output)
     weights = list(common.load_weights(arguments.weights, [*DEFAULT_IDS, *ids]).values())
-    work = Work(analyse, (ids, weights))
+    work = Work(analyse, (ids, weights, arguments.numerics, arguments.clock, folder is not None))
     return (
         _many(arguments, folder, work) if folder else _one(arguments, _only_member(arguments), work)
     )

@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.output import refuse_overwriting
 
 if TYPE_CHECKING:
@@ -86,11 +86,24 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         help="BIS or another 0-100 score, in a second file; for several recordings, a folder "
         "with a table named after each",
     )
+    group.add_argument(
+        "--events",
+        type=Path,
+        metavar="TABLE",
+        help="drugs and events with their clock or elapsed times, as CSV or a workbook; for "
+        "several recordings, a folder with a table named after each",
+    )
+    group.add_argument(
+        "--start",
+        metavar="TIME",
+        help="the clock at the start of the recording, as 09:30:00 or 2024-03-14T09:30:00",
+    )
 
 
 def read_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keywords of `read` that the user gave."""
-    options = {name: getattr(arguments, name) for name in ("unit", "scale", "channel", "reference")}
+    names = ("unit", "scale", "channel", "reference", "events", "start")
+    options = {name: getattr(arguments, name) for name in names}
     options["rate_hz"] = arguments.rate
     return {name: value for name, value in options.items() if value is not None}
 
@@ -127,7 +140,9 @@ def load_weights(paths: Iterable[Path], ids: Iterable[str]) -> dict[str, Weights
     for path in dict.fromkeys(paths):
         weights = load(path)
         if weights.index_id in chosen:
-            raise InputError(f"{path.name} is a second weights file for {weights.index_id}.")
+            raise InputError(
+                f"{path.name} is a second weights file for {weights.index_id}.", Code.BAD_OPTION
+            )
         if weights.index_id not in ids:
             tell(f"{path.name} is not used: it is for {weights.index_id}, which was not asked for.")
         elif weights.simulated:

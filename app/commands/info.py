@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,23 +26,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _facts(recording: Recording) -> dict[str, Any]:
     import numpy as np
 
+    from depthscope.processing.events.stored import event_fields
+
     numerics = {
         name: {"readings": len(each.values), "valid": int(np.isfinite(each.values).sum())}
+        | ({"unit": each.unit} if each.unit else {})
         for name, each in recording.numerics.items()
     }
     return {
         "rate_hz": recording.rate_hz,
         "duration_s": recording.duration_s,
         "start": recording.start.isoformat() if recording.start else None,
+        "start_time": recording.start_time and recording.start_time.isoformat(),
+        "patient": asdict(recording.patient),
         "channels": list(recording.channels),
         "channel": recording.channel,
+        "other_leads": [lead.name for lead in recording.other_leads],
         "high_pass_hz": recording.high_pass_hz,
         "low_pass_hz": recording.low_pass_hz,
         "gaps": recording.gaps,
-        "events": [
-            {"time_s": event.time_s, "text": event.text, "duration_s": event.duration_s}
-            for event in recording.events
-        ],
+        "events": list(map(event_fields, recording.events)),
         "numerics": numerics,
         "has_bis": "bis" in numerics and numerics["bis"]["valid"] > 0,
         "simulated": recording.simulated,
@@ -61,16 +65,21 @@ def _lines(recording: Recording) -> Iterator[str]:
     for items in (gaps, events):
         if len(items) > _LISTED:
             items[_LISTED:] = [f"and {len(items) - _LISTED:,} more, which --json lists"]
+    patient = recording.patient
+    who = [patient.label, patient.age_years and f"{patient.age_years:g} years", patient.technique]
     sections = {
         "Simulated": ["yes" if facts["simulated"] else "no"],
         "Duration": [f"{minutes // 60}:{minutes % 60:02}:{seconds:02} ({facts['duration_s']:g} s)"],
-        "Start": [facts["start"] or "unknown"],
+        "Start": [facts["start"] or facts["start_time"] or "unknown"],
+        "Patient": [", ".join(filter(None, who)) or "not stated"],
         "Rate": [f"{facts['rate_hz']:.9g} Hz"],
         "Channels": [", ".join(facts["channels"]) or "none"],
         "Analysed": [facts["channel"] or "none"],
+        "More leads": [", ".join(facts["other_leads"]) or "none"],
         "Filters": [recording.filters_in_words],
         "Numerics": [
             f"{name.upper()}: {each['valid']:,} valid of {each['readings']:,} readings"
+            + (f", in {each['unit']}" if "unit" in each else "")
             for name, each in facts["numerics"].items()
         ],
         "Gaps": gaps,
@@ -85,8 +94,9 @@ def _lines(recording: Recording) -> Iterator[str]:
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.files.safe_text import printable
     from depthscope.processing.formats import read
+    from depthscope.processing.recording import MAX_LEADS
 
-    recording = read(arguments.file, **common.read_options(arguments))
+    recording = read(arguments.file, leads=MAX_LEADS, **common.read_options(arguments))
     if arguments.json:
         print(json.dumps(_facts(recording), indent=2))
     else:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from depthscope.processing.arrays import Floats
+from depthscope.processing.files.safe_text import guard_cell
 from depthscope.processing.indices import INDICES
 
 _CHUNK_ROWS = 10_000
@@ -20,10 +21,36 @@ def _cells(name: str, values: Floats) -> list[str]:
     ]
 
 
-def csv_text(columns: dict[str, Floats], *, heading: bool = True) -> Iterator[str]:
-    """The table in pieces of whole lines, with an empty cell for each missing value."""
+def _numeric_heading(name: str, taken: set[str]) -> str:
+    """One that is never an index's, whether or not that was asked for, and never a formula."""
+    reserved = {*INDICES, *taken, "clock"}
+    while name in reserved:
+        name = f"monitor_{name}"
+    taken.add(name)
+    name = guard_cell(name)
+    return '"' + name.replace('"', '""') + '"' if set(name) & set('",;') else name
+
+
+def csv_text(
+    columns: dict[str, Floats],
+    *,
+    heading: bool = True,
+    numerics: dict[str, Floats] | None = None,
+    clock: Sequence[str] | None = None,
+) -> Iterator[str]:
+    """The table in pieces of whole lines, with an empty cell for each missing value.
+
+    `numerics` follow the `columns`, in all their digits, and the `clock` comes last.
+    """
+    numbers = {name: values for name, values in (numerics or {}).items() if name != "bis"}
     if heading:
-        yield ",".join(columns) + "\n"
+        taken = set(columns)
+        names = [*columns, *(_numeric_heading(name, taken) for name in numbers)]
+        yield ",".join(names + ["clock"] * (clock is not None)) + "\n"
     for start in range(0, len(columns["time_s"]), _CHUNK_ROWS):
-        cells = [_cells(name, x[start : start + _CHUNK_ROWS]) for name, x in columns.items()]
+        rows = slice(start, start + _CHUNK_ROWS)
+        cells: list[Sequence[str]] = [_cells(name, x[rows]) for name, x in columns.items()]
+        for values in numbers.values():
+            cells.append(["" if x != x else f"{x + 0.0:.12g}" for x in values[rows].tolist()])
+        cells += [] if clock is None else [clock[rows]]
         yield "".join(",".join(row) + "\n" for row in zip(*cells, strict=True))

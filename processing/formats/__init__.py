@@ -1,29 +1,46 @@
 """Reading recordings from files.
 
 A reader (see `registry`) only describes what a file holds, as a `Source`. The steps that all
-formats share happen here: choosing a channel, scaling it, checking it and adding a reference.
+formats share happen here: choosing a channel, scaling it, and adding what lies beside it.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from datetime import date, datetime, time
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from depthscope.processing.errors import Code, InputError, OptionNeededError, advising, bad_option
+from depthscope.processing.arrays import Floats, padded_slice
+from depthscope.processing.errors import (
+    Code,
+    InputError,
+    OptionNeededError,
+    advising,
+    bad_option,
+    prefixed,
+)
+from depthscope.processing.events import in_order
 from depthscope.processing.formats import amplitude, channels, prefilter, registry
+from depthscope.processing.formats import leads as further
 from depthscope.processing.formats.reference import line_up
 from depthscope.processing.formats.search import find_recordings
 from depthscope.processing.formats.source import (
     CUT_OFF,
+    LEAST_SQI,
     MAX_SAMPLES,
     Channel,
+    Origin,
     Request,
     Source,
     check_size,
 )
-from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ, Recording
+from depthscope.processing.numerics import USUAL
+from depthscope.processing.recording import MAX_LEADS, MAX_RATE_HZ, MIN_RATE_HZ, Lead, Recording
 
 __all__ = ["find_recordings", "read"]
 
@@ -39,22 +56,33 @@ def read(
     scale: float | None = None,
     channel: str | None = None,
     reference: str | Path | None = None,
+    events: str | Path | None = None,
+    start: datetime | time | str | None = None,
+    leads: int = 1,
 ) -> Recording:
     """Read one channel of EEG from a file, whose kind is told by its content.
 
-    `rate_hz`, `unit` ("uV", "mV" or "V") and `scale` (µV per count) override the file. `channel`
-    is a name, a number from 1, or "A-B" for a difference. `reference` is a second file with BIS or
-    another 0-100 score. A file of numerics alone opens as a trend (see `Recording.has_eeg`).
+    `rate_hz`, `unit` ("uV", "mV" or "V"), `scale` (µV per count) and `start` (a time of day, with
+    or without a date) override the file. `channel` is a name, a number from 1, or "A-B" for a
+    difference. `reference` is a second file with BIS or another 0-100 score, and `events` a table
+    of times and texts. With `leads` over 1, further channels become `Recording.other_leads`.
+    A file of numerics alone opens as a trend (see `Recording.has_eeg`).
     Raises `OptionNeededError` if an option must be given, else `InputError`.
     """
     path = Path(path)
     if rate_hz is not None and not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         rule = f"must be {_RATE_LIMITS}, not {rate_hz:g}"
         raise InputError(bad_option("The sampling rate", "--rate", rule))
-    given_uv = amplitude.given_factor(unit, scale)
+    if leads < 1:
+        raise InputError(f"The number of leads must be 1 or more, not {leads}.", Code.BAD_OPTION)
+    given_uv, leads = amplitude.given_factor(unit, scale), min(leads, MAX_LEADS)
+    if isinstance(start, str):
+        from depthscope.processing.formats.event_table.stamps import parse_start
+
+        start = parse_start(start)
 
     with registry.explaining_faults(path):
-        source = registry.open_source(Request(path, rate_hz))
+        source = registry.open_source(Request(path, rate_hz, leads=leads))
         path = source.path or path
         others = all(channels.is_other_signal(signal.name) for signal in source.channels)
         chosen_by = channel is not None or source.analysed
@@ -63,21 +91,78 @@ def read(
             chosen = channels.choose(source, channel, path)
             rate_hz = _settle_rate(source, chosen, rate_hz, path)
             recording = _load(source, chosen, rate_hz, given_uv, path)
+            if leads > 1:
+                _add_leads(recording, source, chosen, given_uv, leads)
         else:
             recording = _trend(source, path)
+    if start is not None:
+        _set_start(recording, start)
 
     if reference is not None:
         with registry.explaining_faults(Path(reference)):
             scores = registry.open_source(Request(Path(reference), score_only=True))
-        line_up(recording, source, scores, Path(reference))
+            if start is not None and scores.origin.time_of_day is not None:
+                source.origin = _origin_of(recording)
+            line_up(recording, source, scores, Path(reference))
+    if events is not None:
+        from depthscope.processing.formats.event_table import read_events
+
+        imported, notices = read_events(events, recording)
+        own = set(recording.events)
+        recording.imported_events = tuple(event for event in imported if event not in own)
+        recording.events = list(in_order([*recording.events, *recording.imported_events]))
+        recording.notices += notices
     return recording
+
+
+def _recording(source: Source, path: Path, eeg: Floats, rate_hz: float, **own: Any) -> Recording:
+    """With all that the source holds beside the samples."""
+    origin = source.origin
+    clocked = origin.time_of_day is not None
+    return Recording(
+        eeg,
+        rate_hz,
+        name=path.stem,
+        path=path,
+        numerics=source.numerics,
+        events=list(in_order(source.events)),
+        start=origin.start,
+        start_time=None if origin.start else origin.time_of_day,
+        first_time_s=0.0 if clocked else origin.time_s,
+        simulated=source.simulated,
+        stages=source.stages,
+        patient=source.patient,
+        **own,
+    )
+
+
+def _set_start(recording: Recording, start: datetime | time) -> None:
+    stated = recording.clock_at(0)
+    if isinstance(start, time) and isinstance(stated, datetime):
+        start = datetime.combine(stated.date(), start, start.tzinfo or stated.tzinfo)
+    recording.start = start if isinstance(start, datetime) else None
+    recording.start_time = start if isinstance(start, time) else None
+    if stated is not None and stated != start:
+        recording.notices.append("Used the start that was given, in place of the file's.")
+
+
+def _origin_of(recording: Recording) -> Origin:
+    if recording.start:
+        return Origin.at(recording.start)
+    return replace(
+        Origin.at(datetime.combine(date.min, recording.start_time or time())), start=None
+    )
 
 
 def _trend(source: Source, path: Path) -> Recording:
     """A monitor's numbers alone, over an EEG that is one long gap."""
     ends_s = [numeric.times_s[-1] for numeric in source.numerics.values() if len(numeric.times_s)]
     valid = {name for name, numeric in source.numerics.items() if np.isfinite(numeric.values).any()}
-    if valid <= {"sqi"}:
+    # With no sensor on, a monitor still gives a signal quality, and impedances.
+    unheard = valid & USUAL.keys() == {"sqi"} and not any(
+        source.numerics["sqi"].values >= LEAST_SQI
+    )
+    if valid <= {"sqi"} or unheard:
         if valid:
             raise InputError(
                 f"{path.name} holds no EEG and no valid BIS: there was no signal.", Code.NO_EEG
@@ -95,21 +180,9 @@ def _trend(source: Source, path: Path) -> Recording:
             Code.TOO_LARGE,
         )
     notice = "The file holds no EEG, so only the monitor's own numbers are shown."
-    return Recording(
-        np.full(max(round(duration_s * _TREND_RATE_HZ), 1), np.nan),
-        _TREND_RATE_HZ,
-        name=path.stem,
-        path=path,
-        channel="",
-        channels=(),
-        numerics=source.numerics,
-        events=sorted(source.events, key=lambda event: event.time_s),
-        notices=list(dict.fromkeys([notice, *source.notices])),
-        start=source.origin.start,
-        simulated=source.simulated,
-        stages=source.stages,
-        patient=source.patient,
-    )
+    eeg = np.full(max(round(duration_s * _TREND_RATE_HZ), 1), np.nan)
+    notices = list(dict.fromkeys([notice, *source.notices]))
+    return _recording(source, path, eeg, _TREND_RATE_HZ, channel="", channels=(), notices=notices)
 
 
 def _settle_rate(
@@ -150,41 +223,75 @@ def _settle_rate(
 def _load(
     source: Source, chosen: list[Channel], rate_hz: float, given_uv: float | None, path: Path
 ) -> Recording:
-    name = "-".join(channel.name for channel in chosen)
-    leads, problems, notices = [], [], []
+    notices: list[str] = []
+    lead = _lead(source, chosen, rate_hz, given_uv, notices)
+    if np.isnan(lead.eeg).all():
+        raise InputError(f"{path.name} holds no samples in channel {lead.name}.", Code.EMPTY)
+    return _recording(
+        source,
+        path,
+        lead.eeg,
+        rate_hz,
+        channel=lead.name,
+        channels=tuple(channel.name for channel in source.channels),
+        notices=list(dict.fromkeys(source.notices + notices)),
+        scale_problem=lead.scale_problem,
+        low_pass_hz=lead.low_pass_hz,
+        high_pass_hz=lead.high_pass_hz,
+    )
+
+
+def _lead(
+    source: Source,
+    chosen: list[Channel],
+    rate_hz: float,
+    given_uv: float | None,
+    notices: list[str],
+) -> Lead:
+    """One channel in µV, or the difference of two."""
+    signals, problems = [], []
     for channel in chosen:
         lead = amplitude.to_microvolts(channel, rate_hz, given_uv)
         if source.as_recorded and channel.uv_per_unit and lead.problem and given_uv is None:
             # The values have to be those that were shown live, so the doubt is only told.
             lead = amplitude.Lead(lead.samples_uv, None, [*lead.notices, lead.problem])
-        leads.append(lead.samples_uv)
+        signals.append(lead.samples_uv)
         problems.append(lead.problem and (channel.fault or lead.problem))
         notices += [channel.fault] if channel.fault else []
         notices += lead.notices
-    eeg = leads[0]
-    if len(leads) == 2:
-        length = min(map(len, leads))
-        eeg = eeg[:length] - leads[1][:length]
-    if np.isnan(eeg).all():
-        raise InputError(f"{path.name} holds no samples in channel {name}.", Code.EMPTY)
+    eeg = signals[0]
+    if len(signals) == 2:
+        length = min(map(len, signals))
+        eeg = eeg[:length] - signals[1][:length]
     filters = prefilter.narrowest(
         prefilter.credible(channel.filters, channel.name, rate_hz, notices) for channel in chosen
     )
-    return Recording(
-        eeg,
-        rate_hz,
-        name=path.stem,
-        path=path,
-        channel=name,
-        channels=tuple(channel.name for channel in source.channels),
-        numerics=source.numerics,
-        events=sorted(source.events, key=lambda event: event.time_s),
-        notices=list(dict.fromkeys(source.notices + notices)),
-        start=source.origin.start,
-        simulated=source.simulated,
-        stages=source.stages,
-        patient=source.patient,
-        scale_problem=problems[0] or problems[-1],
-        low_pass_hz=filters.low_pass_hz,
-        high_pass_hz=filters.high_pass_hz,
-    )
+    name = "-".join(channel.name for channel in chosen)
+    return Lead(name, eeg, problems[0] or problems[-1], filters.low_pass_hz, filters.high_pass_hz)
+
+
+def _add_leads(
+    recording: Recording, source: Source, first: list[Channel], given_uv: float | None, most: int
+) -> None:
+    """Whatever is wrong with a further channel, it is only left out."""
+    length, kept = len(recording.eeg), list[Lead]()
+    for chosen in islice(further.candidates(source.channels, first), 2 * MAX_LEADS):
+        name = "-".join(channel.name for channel in chosen)
+        if (len(kept) + 2) * length > MAX_SAMPLES:
+            recording.notices.append(f"The recording is too long for {name} as a further lead.")
+            break
+        try:
+            with registry.explaining_faults(recording.path or Path()):
+                lead = _lead(source, chosen, recording.rate_hz, given_uv, [])
+        except InputError as error:
+            recording.notices.append(prefixed(f"{name} is no further lead: ", error.message))
+            continue
+        if len(lead.eeg) != length:
+            lead = replace(lead, eeg=padded_slice(lead.eeg, 0, length))
+        is_copy = np.array_equal(lead.eeg, recording.eeg, equal_nan=True)
+        unscaled = lead.scale_problem and not recording.scale_problem
+        if further.is_alive(lead.eeg) and not (is_copy or unscaled):
+            kept.append(lead)
+        if len(kept) == most - 1:
+            break
+    recording.other_leads = tuple(kept)

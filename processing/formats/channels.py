@@ -14,6 +14,7 @@ _NOT_EEG = re.compile(
     r"e[ck]g|emg|eog|resp|pleth|ppg|spo2|co2|acc|gyro|temp|status|trig|stim|mark|imped|batt|aux"
     r"|press|pulse|heart|\b(hr|n?i?bp|abp|art|map|mac|id|age|case|patient|subject|row)\b"
 )
+_DERIVED = re.compile(r"delta|theta|alpha|beta|gamma|power|qual|index|counter|\b(cq|hsi)\b")
 
 
 def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
@@ -22,7 +23,7 @@ def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
     if wanted is None:
         if own := [channel for channel in channels if channel.name == source.analysed]:
             return own
-        best = min(channels, key=_fitness)
+        best = min(channels, key=fitness)
         rank = _rank(best.name)
         if rank == len(_FRONTAL) + 3:
             source.notices.append(f"Channel {best.name} is analysed, but is not named like EEG.")
@@ -59,11 +60,17 @@ def is_named_as_eeg(name: str) -> bool:
     return _rank(name) <= len(_FRONTAL) + 1
 
 
+def is_derived(name: str) -> bool:
+    """Whether it is named as a figure about an electrode, such as "Alpha_AF7"."""
+    return bool(_DERIVED.search(name.casefold().replace("_", " ")))
+
+
 def is_other_signal(name: str) -> bool:
     return _rank(name) == len(_FRONTAL) + 3
 
 
-def _fitness(channel: Channel) -> tuple[bool, bool, int]:
+def fitness(channel: Channel) -> tuple[bool, bool, int]:
+    """Lower is better."""
     return is_other_signal(channel.name), bool(channel.fault), _rank(channel.name)
 
 

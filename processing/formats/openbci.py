@@ -28,7 +28,7 @@ from depthscope.processing.formats.table import cells
 from depthscope.processing.formats.table import rows as table_rows
 from depthscope.processing.formats.table.layout import Column, Layout, find_layout
 from depthscope.processing.formats.table.timing import Grid
-from depthscope.processing.recording import MAX_RATE_HZ, Event
+from depthscope.processing.recording import MAX_RATE_HZ
 
 _CYTON_RANGE_UV = 187_500.0
 _GANGLION_RANGE_UV = 15_686.0
@@ -95,7 +95,7 @@ def open_source(request: Request) -> Source:
         marks = np.nan_to_num(columns[marker.index][rows])
         at = np.flatnonzero((marks != 0) & (np.diff(marks, prepend=0) != 0))[:MAX_EVENTS]
         for time_s, mark in zip(grid.times_s(at, rate_hz).tolist(), marks[at], strict=True):
-            source.events.append(Event(time_s, f"Marker {mark:g}"))
+            source.mark(time_s, f"Marker {mark:g}")
     return source
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.errors import Code, InputError, prefixed
+from depthscope.processing.formats.readings import free_name
 from depthscope.processing.formats.source import DAY_S, Origin, Source
 from depthscope.processing.recording import Recording
 
@@ -15,7 +16,8 @@ from depthscope.processing.recording import Recording
 def line_up(recording: Recording, source: Source, scores: Source, path: Path) -> None:
     """Make the score of `scores`, read from `path`, the recording's "bis".
 
-    The numbers that came with it, such as SQI, are taken too.
+    The numbers that came with it, such as SQI, are taken too. One of the recording's own that
+    gives way is kept as "bis of recording", and so on.
     """
     score = scores.numerics.get("bis")
     if score is None or np.isnan(score.values).all():
@@ -32,6 +34,9 @@ def line_up(recording: Recording, source: Source, scores: Source, path: Path) ->
         )
     instead = ", in place of the recording's own" if "bis" in recording.numerics else ""
     for name, numeric in scores.numerics.items():
+        own = recording.numerics.get(name)
+        if own and not np.array_equal(own.values, numeric.values, equal_nan=True):
+            recording.numerics[free_name(recording.numerics, f"{name} of recording")] = own
         recording.numerics[name] = replace(numeric, times_s=numeric.times_s + shift_s)
     recording.notices.append(f"The reference comes from {path.name}{instead}, lined up {how}.")
     recording.notices += [prefixed(f"{path.name}: ", notice) for notice in scores.notices]

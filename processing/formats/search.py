@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.bis import files as bis_files
 
+TABLES = frozenset({".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"})
+_OF_EVENTS = re.compile(r"(?i)(?<=.)[ ._-]events$")
 # Formats are told by content, so a folder's files are all tried but those that plainly are papers.
 _PAPERS = re.compile(
     r"(readme|licen[cs]e)(\.\w+)?|.*\.(md|rst|pdf|docx?|pptx?|odt|rtf|html?|json|ya?ml|toml|ini"
@@ -22,6 +25,23 @@ def natural_order(text: object) -> list[tuple[int, str]]:
     """A sort key that puts case2 before case10."""
     parts = re.split(r"([0-9]+)", str(text))
     return [(len(part), part) if k % 2 else (0, part.lower()) for k, part in enumerate(parts)]
+
+
+def event_tables(folder: Path, avoided: Iterable[Path | None] = ()) -> dict[str, list[Path]]:
+    """The tables in a folder, by the stem in lower case of the recording that each is named after.
+
+    "case1_events.csv" is named after "case1", and goes before "case1.csv".
+    """
+    plain, marked = defaultdict(list), defaultdict(list)
+    for file in find_recordings(folder, avoided):
+        if file.suffix.lower() in TABLES:
+            stem = _OF_EVENTS.sub("", file.stem)
+            (plain if stem == file.stem else marked)[stem.lower()].append(file)
+    return {**plain, **marked}
+
+
+def is_named_for_events(path: Path) -> bool:
+    return path.suffix.lower() in TABLES and bool(_OF_EVENTS.search(path.stem))
 
 
 def find_recordings(folder: str | Path, avoided: Iterable[Path | None] = ()) -> list[Path]:

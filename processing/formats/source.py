@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import Code, InputError
-from depthscope.processing.events import Stages
+from depthscope.processing.events import EventKind, EventOrigin, Stages
 from depthscope.processing.formats.prefilter import Filters
+from depthscope.processing.numerics import USUAL
 from depthscope.processing.recording import Event, Numeric, Patient
 
 MAX_SAMPLES = 100_000_000
@@ -25,17 +26,23 @@ MAX_COMPRESSION = 1_100
 DAY_S = 86_400.0
 CUT_OFF = "The file is cut off, and opens as far as it goes."
 # Below this signal quality, in %, a BIS monitor shows no index.
-_LEAST_SQI = 15
+LEAST_SQI = 15
 _MOST_S = 1e11
+_NOW_AND_THEN_S = 30.0
+_CUFF_STEP_S = 300.0
 
 
 @dataclass(frozen=True)
 class Request:
-    """A file to open. `rate_hz` is the user's; `score_only` asks for a reference, not for EEG."""
+    """A file to open. `rate_hz` is the user's; `score_only` asks for a reference, not for EEG.
+
+    `leads` is how many channels will be loaded, for a reader that gains by loading them together.
+    """
 
     path: Path
     rate_hz: float | None = None
     score_only: bool = False
+    leads: int = 1
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,8 @@ class Channel:
 
     `load` gives a 1-D array, which the caller may change, with NaN in gaps. `uv_per_unit` and
     `rate_hz` are None where the file does not tell them. `fault` is a sentence on why the
-    channel is a poor choice. `filters` are as the file states them.
+    channel is a poor choice. `filters` are as the file states them. `opposite` names the same
+    place on the other side of the head, where the names do not tell it.
     """
 
     name: str
@@ -53,6 +61,7 @@ class Channel:
     uv_per_unit: float | None = None
     fault: str | None = None
     filters: Filters = field(default_factory=Filters)
+    opposite: str = ""
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,13 @@ class Origin:
     def at(cls, start: datetime) -> Origin:
         midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
         return cls((start - midnight).total_seconds(), True, start)
+
+    @property
+    def time_of_day(self) -> time | None:
+        """None for elapsed time, and for a stopwatch that began at 00:00:00."""
+        if not self.is_clock or (self.start is None and self.time_s < 60):
+            return None
+        return (datetime.min + timedelta(seconds=self.time_s % DAY_S)).time()
 
     def later(self, by_s: float) -> Origin:
         if self.start:
@@ -100,6 +116,15 @@ class Source:
     stages: Stages | None = None
     patient: Patient = field(default_factory=Patient)
 
+    def mark(self, time_s: float, text: str, *, on_monitor: bool = False) -> None:
+        """Add what a person marked. Its words are read for a milestone or a drug."""
+        origin = EventOrigin.DEVICE if on_monitor else EventOrigin.FILE
+        self.events.append(Event(time_s, text, origin=origin))
+
+    def report(self, time_s: float, text: str) -> None:
+        """Add what a monitor said of itself."""
+        self.events.append(Event(time_s, text, 0.0, EventKind.TECHNICAL, EventOrigin.DEVICE))
+
 
 def check_size(path: Path, *, samples: float = 0, channels: int = 0) -> None:
     """Refuse a size past the limits. Call it before setting memory aside."""
@@ -120,25 +145,36 @@ def check_size(path: Path, *, samples: float = 0, channels: int = 0) -> None:
         )
 
 
-def numeric(name: str, times_s: Floats, values: Floats, notices: list[str]) -> Numeric:
+def numeric(
+    name: str, times_s: Floats, values: Floats, notices: list[str], unit: str = ""
+) -> Numeric:
     """A monitor's number from its readings, each held for about two of their usual steps.
 
-    Negative readings, which monitors use for "invalid", become NaN, as does a "bis" above 100.
+    Under a fixed name it has the usual unit, and what the quantity cannot be becomes NaN.
     """
     order = np.argsort(times_s, kind="stable")
     times_s, values = times_s[order], values[order].astype(np.float64)
-    invalid = (values < 0) | (values > (100 if name == "bis" else 1e9))
-    if invalid.any():
-        notices.append(f"Left out {invalid.sum():,} {name.upper()} values that are out of range.")
-        values[invalid] = np.nan
+    usual = USUAL.get(name)
+    if usual or name == "qcon":
+        invalid = (values < 0) | (values > (usual.most if usual else 100))
+        if count := int(invalid.sum()):
+            what = usual.label if usual else "qCON"
+            notices.append(f"Left out {count:,} {what} values that are out of range.")
+            values[invalid] = np.nan
     steps_s = np.diff(np.unique(times_s))
     step_s = float(np.median(steps_s)) if len(steps_s) else 5.0
     if step_s < 0.5:
         # Repeated beside every sample: its changes and one reading a second say the same.
-        keep = np.diff(np.nan_to_num(values, nan=-1.0), prepend=-2.0) != 0
+        keep = np.diff(np.nan_to_num(values, nan=1e300), prepend=-1e300) != 0
         keep |= np.diff(np.floor(times_s), prepend=-np.inf) != 0
         times_s, values, step_s = times_s[keep], values[keep], 1.0
-    return Numeric(times_s, values, hold_s=min(max(2 * step_s, 5.0), step_s + 5.0))
+    hold_s = min(max(2 * step_s, 5.0), step_s + 5.0)
+    if name in ("sbp", "dbp", "map") and len(steps_s) == 0:
+        hold_s = _CUFF_STEP_S
+    elif step_s >= _NOW_AND_THEN_S and not ((usual and usual.of_eeg) or name in ("qcon", "score")):
+        # Taken by a cuff or noted by hand, at uneven steps, it stands until the next.
+        hold_s = 1.2 * float(steps_s[steps_s <= max(3 * step_s, 2 * _CUFF_STEP_S)].max())
+    return Numeric(times_s, values, hold_s, usual.unit if usual else unit)
 
 
 def drop_unusable(source: Source) -> None:
@@ -173,7 +209,7 @@ def blank_without_sensor(source: Source) -> None:
     # The numbers of one second may be stamped a moment apart.
     near_s = bis.times_s + 0.3
     if "sqi" in numerics:
-        absent |= ~(numerics["sqi"].at(near_s) >= _LEAST_SQI)
+        absent |= ~(numerics["sqi"].at(near_s) >= LEAST_SQI)
     if "sr" in numerics:
         absent |= numerics["sr"].at(near_s) == 0
     absent &= bis.values == 0

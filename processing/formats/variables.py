@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,10 +14,18 @@ from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import Code, InputError
+from depthscope.processing.formats import patient, readings
 from depthscope.processing.formats.amplitude import unit_factor
+from depthscope.processing.formats.channels import is_named_as_eeg, is_other_signal
 from depthscope.processing.formats.headings import Heading
 from depthscope.processing.formats.prefilter import Filters
-from depthscope.processing.formats.source import Channel, Request, Source, check_size, numeric
+from depthscope.processing.formats.source import (
+    Channel,
+    Origin,
+    Request,
+    Source,
+    check_size,
+)
 from depthscope.processing.formats.table import timing
 from depthscope.processing.recording import Numeric
 
@@ -75,24 +83,91 @@ def interpret(variables: list[Variable], texts: dict[str, list[str]], request: R
     stated_hz = float(rates[0].row(0)[0]) if rates else None
     if stated_hz is not None and not 1e-9 < stated_hz < np.inf:
         stated_hz = None
-    series = [v for v in variables if v.length > 1]
+    source.patient = patient.stated(_facts(variables, texts))
+    series = [v for v in variables if v.length > 1 and not patient.field_of(v.heading.name)]
     clocks = [v for v in series if v.heading.is_time and v.count == 1]
-    scores = [v for v in series if v.heading.numeric and v.count == 1 and v not in clocks]
-    signals = [v for v in series if v not in clocks and v not in scores]
+    series = [v for v in series if v not in clocks]
+    scores = [v for v in series if v.heading.numeric and v.count == 1]
+    signals = [v for v in series if v not in scores]
     longest = max((v.length for v in signals), default=0)
+    numbers = [v for v in signals if _is_number(v, longest, signals, scores, clocks)]
+    signals = [v for v in signals if v not in numbers]
     signals = [v for v in signals if v.length == longest or "eeg" in v.heading.words]
+    longest = longest if signals else 0
     check_size(request.path, channels=sum(v.count for v in signals))
 
-    rate_hz = request.rate_hz or stated_hz
+    rate_hz, rows = request.rate_hz or stated_hz, list[Channel]()
     filters = Filters.of(_corner_hz(variables, "high"), _corner_hz(variables, "low"))
     for variable in signals:
-        found = _channels(variable, texts, clocks, stated_hz, request, source)
-        source.channels += [replace(channel, filters=filters) for channel in found]
+        for channel in _channels(variable, texts, clocks, stated_hz, request, source):
+            if variable.count > 1 and Heading.parse(channel.name).numeric:
+                rows.append(channel)
+            else:
+                source.channels.append(replace(channel, filters=filters))
     if source.channels:
         rate_hz = request.rate_hz or source.channels[0].rate_hz
-    for variable in scores:
-        _add_score(variable, clocks, longest, rate_hz, source)
+    found = [_row_readings(row, row_hz) for row in rows if (row_hz := rate_hz or row.rate_hz)]
+    for variable in (*scores, *numbers):
+        like_score = any(variable.length == score.length for score in scores)
+        times_s = _times(variable, clocks, longest, rate_hz, like_score, source)
+        if times_s is not None:
+            values = variable.row(0).astype(np.float64)
+            known = np.flatnonzero(np.isfinite(times_s[: len(values)]))
+            found.append(readings.Readings(variable.heading, times_s[known], values[known]))
+        elif variable in scores or "." not in variable.name:
+            source.notices.append(f"Left out {variable.name}, whose times are unknown.")
+    source.numerics = readings.named(found, source.notices)
     return source
+
+
+def _facts(variables: list[Variable], texts: dict[str, list[str]]) -> Iterator[tuple[str, str]]:
+    for name, lines in texts.items():
+        if len(lines) == 1:
+            yield name.rpartition(".")[2], lines[0]
+    for each in variables:
+        if each.length == 1 and patient.field_of(each.heading.name):
+            yield each.heading.name, f"{each.row(0)[0]:.15g}"
+
+
+def _is_number(
+    variable: Variable,
+    longest: int,
+    signals: list[Variable],
+    scores: list[Variable],
+    clocks: list[Variable],
+) -> bool:
+    """Whether a series of no known name is a slow number, and not a channel."""
+    heading = variable.heading
+    if (
+        variable.count > 1
+        or heading.is_counter
+        or (is_named_as_eeg(heading.name) and not heading.usual)
+    ):
+        return False
+    if variable.length < longest:
+        return True
+    other = bool(heading.usual) or heading.has_other_unit or is_other_signal(heading.name)
+    clock = _clock_of(variable, clocks)
+    if clock and scores and (other or clock.heading.unit_s) and not heading.uv_per_unit:
+        steps = np.diff(clock.row(0)[:1000].astype(np.float64))
+        if np.median(steps) * (clock.heading.unit_s or 1) > 0.2 and not any(
+            is_named_as_eeg(v.name) or v.count > 1 for v in signals if v.length == longest
+        ):
+            return True
+    return other and len(signals) > 1 and readings.is_held(variable.row(0).astype(np.float64))
+
+
+def _clock_of(variable: Variable, clocks: list[Variable]) -> Variable | None:
+    """The times of as many values, and among several those that are named after it."""
+    fitting = [clock for clock in clocks if clock.length == variable.length]
+    own = variable.heading.words
+    return max(fitting, key=lambda clock: own in clock.heading.words, default=None)
+
+
+def _row_readings(row: Channel, rate_hz: float) -> readings.Readings:
+    values = row.load().astype(np.float64)
+    given = np.flatnonzero(~np.isnan(values))
+    return readings.Readings(Heading.parse(row.name), given / rate_hz, values[given])
 
 
 def _corner_hz(variables: list[Variable], side: str) -> float | None:
@@ -160,37 +235,38 @@ def _rises(values: NDArray[Any]) -> bool:
     return len(values) > 16 and bool((values[1:] > values[:-1]).all())
 
 
-def _add_score(
-    variable: Variable, clocks: list[Variable], samples: int, rate_hz: float | None, source: Source
-) -> None:
-    name = variable.heading.numeric or ""
-    values = variable.row(0).astype(np.float64)
-    times_s: Floats | None = None
-    if clock := next((v for v in clocks if v.length == variable.length), None):
+def _times(
+    variable: Variable,
+    clocks: list[Variable],
+    samples: int,
+    rate_hz: float | None,
+    like_score: bool,
+    source: Source,
+) -> Floats | None:
+    """The times of a number. Its length tells them only if its name or a score's length vouches."""
+    if clock := _clock_of(variable, clocks):
         stamps, unit_s = clock.row(0).astype(np.float64), clock.heading.unit_s
         if timed := timing.to_seconds(stamps, unit_s, variable.length == samples, source.notices):
             times_s, origin = timed
-            if not source.channels or (origin.is_clock and not source.origin.is_clock):
+            first = not source.channels and source.origin == Origin()
+            if first or (origin.is_clock and not source.origin.is_clock):
                 source.origin = origin
-            times_s = times_s + origin.time_s - source.origin.time_s
-    if times_s is None and rate_hz and samples == variable.length:
-        times_s = np.arange(samples) / rate_hz
-    elif times_s is None and rate_hz:
-        step_s = round(min(samples / rate_hz / variable.length, 1e18))
-        if (
-            step_s
-            and abs(samples / rate_hz / step_s - variable.length) <= 0.03 * variable.length + 1
-        ):
-            times_s = step_s * np.arange(1.0, len(values) + 1)
-            source.notices.append(
-                f"{variable.name} has no times; from its length, assumed a value every "
-                f"{step_s} s from {step_s} s on."
-            )
-    if times_s is None:
-        source.notices.append(f"Left out {variable.name}, whose times are unknown.")
-    else:
-        known = np.flatnonzero(np.isfinite(times_s[: len(values)]))
-        source.numerics[name] = numeric(name, times_s[known], values[known], source.notices)
+            return times_s + origin.time_s - source.origin.time_s
+    if not rate_hz:
+        return None
+    if samples == variable.length:
+        return np.arange(samples) / rate_hz
+    step_s = round(min(samples / rate_hz / variable.length, 1e18))
+    heading = variable.heading
+    vouched = like_score or heading.usual or heading.has_other_unit or is_other_signal(heading.name)
+    slack = 0.03 * variable.length + 1 if vouched else 1 if variable.length >= 30 else -1
+    if not step_s or abs(samples / rate_hz / step_s - variable.length) > slack:
+        return None
+    source.notices.append(
+        f"{variable.name} has no times; from its length, assumed a value every "
+        f"{step_s} s from {step_s} s on."
+    )
+    return step_s * np.arange(1.0, variable.length + 1)
 
 
 def in_memory(name: str, array: NDArray[Any]) -> Variable:

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 import struct
 from array import array
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.errors import Code, InputError
-from depthscope.processing.formats import vital_packets
+from depthscope.processing.formats import patient, readings, vital_packets
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.channels import is_named_as_eeg, is_other_signal
 from depthscope.processing.formats.headings import Heading
@@ -26,10 +25,8 @@ from depthscope.processing.formats.source import (
     Request,
     Source,
     check_size,
-    numeric,
 )
 from depthscope.processing.formats.vital_packets import Packets, string
-from depthscope.processing.recording import Event
 
 _WAVE, _NUMBER, _TEXT = 1, 2, 5
 _CODES = dict(enumerate("fdbBhHiI", 1))
@@ -54,10 +51,13 @@ class _Track:
     gain: float
     offset: float
     device: int
-    numeric: str | None
     times_s: array[float] = field(default_factory=lambda: array("d"))
     values: array[float] = field(default_factory=lambda: array("d"))
     first_s: float = np.inf
+
+    @cached_property
+    def is_kept_text(self) -> bool:
+        return self.name.upper() == "EVENT" or bool(patient.field_of(self.name))
 
     @property
     def is_eeg(self) -> bool:
@@ -86,13 +86,24 @@ def open_source(request: Request) -> Source:
     bias_min = packets.utc_minus_local_min
     zone = timezone(timedelta(minutes=-bias_min if abs(bias_min) < 1440 else 0))
     source.origin = Origin.at(datetime.fromtimestamp(start_s, zone))
-    source.events = [Event(at_s - start_s, mark) for at_s, mark in marks if at_s >= start_s]
+    for at_s, track, mark in marks:
+        if track.name.upper() == "EVENT" and at_s >= start_s:
+            source.mark(at_s - start_s, mark, on_monitor=track.device in devices)
 
     def full_name(track: _Track) -> str:
         return f"{devices[track.device]}/{track.name}" if track.device in devices else track.name
 
     used = {key: t for key, t in tracks.items() if t.times_s and t.first_s >= start_s}
-    _add_numerics(list(used.values()), start_s, source)
+    numbers = [track for track in used.values() if track.kind == _NUMBER]
+    facts = [(track.name, mark) for _, track, mark in marks]
+    facts += [(track.name, f"{track.values[-1]:.15g}") for track in numbers]
+    source.patient = patient.stated(facts)
+    found = [
+        _readings(track, devices.get(track.device, ""), start_s)
+        for track in numbers
+        if not patient.field_of(track.name)
+    ]
+    source.numerics = readings.named(found, source.notices)
     waves = {key: track for key, track in used.items() if track.kind == _WAVE}
     if any(track.is_eeg for track in waves.values()):
         for key, track in sorted(waves.items(), key=lambda p: (not p[1].is_eeg, p[1].name)):
@@ -109,10 +120,10 @@ def open_source(request: Request) -> Source:
 
 def _survey(
     packets: Packets, path: Path
-) -> tuple[dict[int, _Track], dict[int, str], list[tuple[float, str]]]:
+) -> tuple[dict[int, _Track], dict[int, str], list[tuple[float, _Track, str]]]:
     tracks: dict[int, _Track] = {}
     devices: dict[int, str] = {}
-    marks: list[tuple[float, str]] = []
+    marks: list[tuple[float, _Track, str]] = []
     for kind, length, data in packets:
         if kind == vital_packets.RECORD and len(data) >= _RECORD.size:
             info, time_s, key = _RECORD.unpack_from(data)
@@ -120,9 +131,9 @@ def _survey(
                 continue
             at = 2 + info
             if track.kind == _TEXT:
-                if track.name.upper() == "EVENT" and len(marks) < MAX_EVENTS:
+                if track.is_kept_text and len(marks) < MAX_EVENTS:
                     mark = " ".join(string(data, at + 4)[0][:1000].split())
-                    marks += [(time_s, mark)] if mark and len(data) == length else []
+                    marks += [(time_s, track, mark)] if mark and len(data) == length else []
                 continue
             if time_s < track.first_s:
                 track.first_s = time_s
@@ -134,7 +145,7 @@ def _survey(
                     check_size(path, samples=count)
                 track.times_s.append(time_s)
                 track.values.append(count)
-            elif track.numeric and len(data) >= at + struct.calcsize(track.code):
+            elif track.kind == _NUMBER and len(data) >= at + struct.calcsize(track.code):
                 track.times_s.append(time_s)
                 track.values.append(struct.unpack_from(track.code, data, at)[0])
         elif len(data) < length:
@@ -146,7 +157,7 @@ def _survey(
             if device := int.from_bytes(data[:4], "little"):
                 devices[device] = string(data, at)[0][:80] or model[:80]
         elif kind == vital_packets.COMMAND and data[:1] == _CLEAR_EVENTS:
-            marks.clear()
+            marks = [each for each in marks if each[1].name.upper() != "EVENT"]
     return tracks, devices, marks
 
 
@@ -158,27 +169,18 @@ def _declared(data: bytes) -> _Track | None:
     unit, at = string(data, at)
     details = data[at : at + _DETAILS.size]
     rate_hz, gain, offset, device = _DETAILS.unpack(details + _USUAL_DETAILS[len(details) :])
-    name, kept = name[:80], None
-    if kind == _NUMBER:
-        # Philips monitors relay the numbers as EEG_BIS, EEG_BIS_SQI, EEG_SR and so on.
-        short = re.sub(r"(?i)^EEG_", "", name.rpartition("/")[2])
-        kept = "emg" if short.upper() == "EMG" else Heading(short).numeric
     rate_hz = float(f"{rate_hz:.7g}")
-    return _Track(kind, f"<{code}", name, unit[:80], rate_hz, gain, offset, device, kept)
+    return _Track(kind, f"<{code}", name[:80], unit[:80], rate_hz, gain, offset, device)
 
 
-def _add_numerics(tracks: list[_Track], start_s: float, source: Source) -> None:
-    """Of tracks with one name, that of the device which gave most BIS values is kept."""
-    scores = [track for track in tracks if track.numeric == "bis"]
-    device = max(scores, key=lambda t: np.count_nonzero(t.values)).device if scores else None
-    if len(scores) > 1:
-        source.notices.append(f"Of {len(scores)} BIS tracks, the fullest is used.")
-    for track in sorted(tracks, key=lambda t: (t.device != device, -np.count_nonzero(t.values))):
-        if track.numeric and track.numeric not in source.numerics:
-            # Unix time in 64 bits is only good to a microsecond.
-            times_s = np.round(np.array(track.times_s) - start_s, 5)
-            values = np.array(track.values).round(4)
-            source.numerics[track.numeric] = numeric(track.numeric, times_s, values, source.notices)
+def _readings(track: _Track, device: str, start_s: float) -> readings.Readings:
+    # Unix time in 64 bits is only good to a microsecond.
+    times_s = np.round(np.array(track.times_s) - start_s, 5)
+    values = np.array(track.values)
+    if track.code == "<f":  # By way of its shortest spelling, so that 36.6 stays 36.6.
+        distinct, which = np.unique(values.astype(np.float32), return_inverse=True)
+        values = distinct.astype(str).astype(np.float64)[which]
+    return readings.Readings(Heading(track.name or "number", track.unit), times_s, values, device)
 
 
 def _places(track: _Track, start_s: float, path: Path, notices: list[str]) -> Ints:

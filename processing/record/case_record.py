@@ -233,7 +233,10 @@ class CaseRecord:
 
 
 def open_case(path: str | Path, *, weights: GivenWeights = (), **options: Any) -> CaseRecord:
-    """Read and analyse a file, with its saved notes. `options` are those of `read`."""
+    """Read and analyse a file, with its saved notes and its further leads.
+
+    `options` are those of `read`.
+    """
     from depthscope.processing.formats import read
 
-    return CaseRecord(read(path, **options), weights=weights).analyse()
+    return CaseRecord(read(path, **{"leads": MAX_LEADS} | options), weights=weights).analyse()

@@ -3,10 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from depthscope.processing import numerics
+from depthscope.processing.errors import Code, InputError, advising
 from depthscope.processing.indices.models.weights import Weights
+from depthscope.processing.recording import Numeric, Recording
 from depthscope.processing.study.cohort import Member
+
+_ABSENT = Numeric(np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -15,9 +22,19 @@ class Analysed:
 
     text: str
     notices: list[str]
+    #: The names that were asked for, but are neither fixed names nor the recording's.
+    unknown: list[str] = field(default_factory=list)
 
 
-def analyse(member: Member, ids: Sequence[str], weights: Sequence[Weights]) -> Analysed:
+def analyse(
+    member: Member,
+    ids: Sequence[str],
+    weights: Sequence[Weights],
+    numeric_names: Sequence[str] = (),
+    clock: bool = False,
+    among_others: bool = False,
+) -> Analysed:
+    """An unknown numeric is refused, unless the recording is `among_others`, which may have it."""
     # Imported here, so that a process that only hands out work does not wait for them.
     from depthscope.processing.case import Case, bandwidth
     from depthscope.processing.engine.engine import Engine, table
@@ -26,9 +43,49 @@ def analyse(member: Member, ids: Sequence[str], weights: Sequence[Weights]) -> A
 
     recording = member.read()
     notices = list(dict.fromkeys([*recording.notices, recording.scale_problem]))
+    names, held = _chosen(numeric_names, recording), recording.numerics
+    lacking = [name for name in names if name not in held]
+    unknown = [name for name in lacking if name not in numerics.USUAL]
+    there_are = f"its numerics are {', '.join(held)}" if held else "it has no numerics"
+    if unknown and not among_others:
+        raise InputError(
+            f'{member.path.name} has no numeric "{unknown[0]}"; {there_are}.',
+            Code.NO_SUCH_NUMERIC,
+            name=unknown[0],
+            choices=list(held),
+        )
+    if lacking:
+        notices.append(f"The column is empty for {', '.join(lacking)}; {there_are}.")
+    if clock and recording.clock_at(0) is None:
+        finding = "It has no clock, so that column is empty"
+        notices.append(advising(Code.NO_CLOCK, finding, "--start gives it one"))
     case = Case.of(recording)
-    del recording
+    recording = replace(recording, eeg=np.empty(0))
     Engine(case, spectra=False, weights=list(weights)).finish(ids)
     notices += [bandwidth.notice(INDICES[i], case) for i in dict.fromkeys([*DEFAULT_IDS, *ids])]
-    text = "".join(csv_text(table(case, ids, 0, case.seconds)))
-    return Analysed(text, [notice for notice in notices if notice])
+    columns = table(case, ids, 0, case.seconds)
+    numbers = {name: held.get(name, _ABSENT).at(columns["time_s"]) for name in names}
+    stamps = _clock(recording, columns["time_s"].tolist()) if clock else None
+    text = "".join(csv_text(columns, numerics=numbers, clock=stamps))
+    return Analysed(text, [notice for notice in notices if notice], unknown)
+
+
+def _chosen(wanted: Sequence[str], recording: Recording) -> list[str]:
+    """The recording's names for those given, which may be spelt as the file's headings are."""
+    spelt = {numerics.words(name): name for name in recording.numerics}
+    names = []
+    for name in wanted:
+        found = (
+            name.lower() if name.lower() in recording.numerics else None,
+            spelt.get(numerics.words(name)) or spelt.get(numerics.words(name.rpartition("/")[2])),
+            usual[0].name if (usual := numerics.recognise(name)) else name.lower(),
+        )
+        names += recording.numerics if name.lower() == "all" else [next(filter(None, found))]
+    return list(dict.fromkeys(names))
+
+
+def _clock(recording: Recording, times_s: list[float]) -> list[str]:
+    start = recording.clock_at(0)
+    precision = "milliseconds" if start and start.microsecond else "seconds"
+    stamps = map(recording.clock_at, times_s)
+    return ["" if stamp is None else stamp.isoformat(timespec=precision) for stamp in stamps]

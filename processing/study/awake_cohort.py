@@ -18,6 +18,7 @@ from depthscope.processing.study import cohort
 from depthscope.processing.study.cohort import Member, Skipped
 
 DERIVATIONS = ("Fp1", "Fp1-F7", "Fp2", "Fp2-F8")
+_OF_SCORED = ("reference", "events", "start")
 _CALIBRATION = ("rate_hz", "unit", "scale")
 _NAMES_TOLD = 20
 
@@ -66,8 +67,8 @@ def find_people(
     for place in places:
         if not place.exists():
             raise InputError(f"{place} does not exist.")
-    own = {name: value for name, value in options.items() if name != "reference"}
-    members = cohort.find(places, own, [*avoided, options.get("reference")])
+    own = {name: value for name, value in options.items() if name not in _OF_SCORED}
+    members = cohort.find(places, own, [*avoided, *map(options.get, ("reference", "events"))])
     members.sort(key=lambda member: (natural_order(member.path.name), natural_order(member.path)))
     by_name = defaultdict(list)
     for member in members:

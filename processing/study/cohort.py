@@ -11,12 +11,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from depthscope.processing.errors import Code, InputError, OptionNeededError, advising, prefixed
+from depthscope.processing.errors import (
+    Code,
+    InputError,
+    Message,
+    OptionNeededError,
+    advising,
+    bad_option,
+    prefixed,
+)
 from depthscope.processing.formats import find_recordings, read
+from depthscope.processing.formats.search import TABLES, event_tables, is_named_for_events
 from depthscope.processing.indices.models.weights import Register, TrainingCase
 from depthscope.processing.recording import Recording
 
-_TABLES = frozenset({".csv", ".tsv", ".txt", ".spa", ".xlsx", ".xls", ".ods"})
+_TABLES = TABLES | {".spa"}
 
 Result = TypeVar("Result")
 Tell = Callable[[str], None]
@@ -38,12 +47,13 @@ class Member:
     problem: str = ""
     #: The option "channel" may have been meant for other files, so the reader may choose instead.
     may_lack_channel: bool = False
+    #: To be told with the recording's own notices.
+    notice: str = ""
 
     @property
     def files(self) -> tuple[Path, ...]:
-        """The recording, and its table of scores if it has one."""
-        reference = self.options.get("reference")
-        return (self.path, reference) if reference else (self.path,)
+        """The recording, and its tables of scores and of events if it has them."""
+        return (self.path, *filter(None, map(self.options.get, ("reference", "events"))))
 
     def absolute(self) -> Member:
         options = {k: x.absolute() if isinstance(x, Path) else x for k, x in self.options.items()}
@@ -52,6 +62,11 @@ class Member:
     def read(self) -> Recording:
         if self.problem:
             raise InputError(self.problem)
+        recording = self._opened()
+        recording.notices += filter(None, [self.notice])
+        return recording
+
+    def _opened(self) -> Recording:
         try:
             return read(self.path, **self.options)
         except OptionNeededError as error:
@@ -107,16 +122,53 @@ def _names(files: Sequence[Path]) -> list[str]:
 def with_references(
     files: Sequence[Path], options: Mapping[str, Any], avoided: Iterable[Path | None] = ()
 ) -> list[Member]:
-    """A member for each file. A folder as the option "reference" holds a table for each stem."""
+    """A member for each file. A folder as "reference" or "events" holds a table for each stem."""
+    avoided = list(avoided)
+    if options.get("start") is not None and len(files) > 1:
+        rule = f"can be that of only one recording, not of {len(files)}"
+        raise InputError(bad_option("The start", "--start", rule))
+    members = _with_scores(files, options, avoided)
+    events = options.get("events")
+    if events is None or not events.is_dir():
+        _refuse_sharing(events, "--events", "holds the events of", len(files))
+        return members
+    tables = event_tables(events, [*(member.path for member in members), *avoided])
+    stems = Counter(file.stem.lower() for file in files)
+    for at, member in enumerate(members):
+        file = member.path
+        matches = [t for t in tables.get(file.stem.lower(), []) if t not in member.files[1:]]
+        member = replace(member, options={**member.options, "events": next(iter(matches), None)})
+        if not matches:
+            member = replace(
+                member, notice=f"{events.name or events} has no events named after it."
+            )
+        elif len(matches) > 1 or stems[file.stem.lower()] > 1:
+            member = replace(member, problem=member.problem or _unclear(file))
+        members[at] = member
+    return members
+
+
+def _refuse_sharing(table: Path | None, flag: str, does: str, count: int) -> None:
+    if table is None or count < 2:
+        return
+    if not table.exists():
+        raise InputError(f"{table} does not exist.", Code.NOT_FOUND, path=table)
+    finding = f"{table.name} {does} only one recording"
+    advice = f"for {count}, give {flag} a folder with a table named after each"
+    raise InputError(advising(Code.BAD_OPTION, finding, advice, flag=flag, path=table))
+
+
+def _unclear(file: Path) -> str:
+    text = f"Several files are named {file.stem}, so the table for {file} is not clear."
+    return Message(text, Code.AMBIGUOUS)
+
+
+def _with_scores(
+    files: Sequence[Path], options: Mapping[str, Any], avoided: list[Path | None]
+) -> list[Member]:
     reference, names = options.get("reference"), _names(files)
     if reference is None or not reference.is_dir():
-        if reference is not None and len(files) > 1:
-            if not reference.exists():
-                raise InputError(f"{reference} does not exist.")
-            raise InputError(
-                f"{reference.name} can score only one recording; for {len(files)}, give "
-                "--reference a folder with a table named after each."
-            )
+        _refuse_sharing(reference, "--reference", "can score", len(files))
         return [Member(file, name, options) for file, name in zip(files, names, strict=True)]
 
     tables = defaultdict(list)
@@ -127,9 +179,10 @@ def with_references(
     for file, name in zip(files, names, strict=True):
         matches, problem = tables[file.stem.lower()], ""
         if not matches:
-            problem = f"{reference} has no table of scores named after {file.name}."
+            lack = f"{reference} has no table of scores named after {file.name}."
+            problem = Message(lack, Code.NOT_FOUND)
         elif len(matches) > 1 or stems[file.stem.lower()] > 1:
-            problem = f"Several files are named {file.stem}, so the table for {file} is not clear."
+            problem = _unclear(file)
         own = {**options, "reference": matches[0] if matches else None}
         members.append(Member(file, name, own, problem=problem))
     return members
@@ -138,13 +191,15 @@ def with_references(
 def find(
     places: Sequence[Path], options: Mapping[str, Any], avoided: Iterable[Path | None] = ()
 ) -> list[Member]:
-    """The given files and all in the given folders, each once, but for `avoided` and the scores."""
-    reference = options.get("reference")
-    avoided = [*avoided, reference]
+    """The given files and all in the given folders, each once, but for `avoided` and the tables."""
+    reference, events = options.get("reference"), options.get("events")
+    avoided = [*avoided, reference, events]
     files: dict[str, Path] = {}
     for place in places:
         inside = find_recordings(place, avoided) if place.is_dir() else [place]
-        if place.is_dir() and reference and reference.resolve() == place.resolve():
+        if place.is_dir() and events and events.resolve() == place.resolve():
+            inside = [file for file in inside if not is_named_for_events(file)]
+        if place.is_dir() and place.resolve() in [t.resolve() for t in (reference, events) if t]:
             signals = {file.stem.lower() for file in inside if file.suffix.lower() not in _TABLES}
             inside = [
                 file
@@ -152,7 +207,7 @@ def find(
                 if file.suffix.lower() not in _TABLES or file.stem.lower() not in signals
             ]
         if not inside:
-            raise InputError(f"{place} holds no recordings.")
+            raise InputError(f"{place} holds no recordings.", Code.NOT_FOUND, path=place)
         for file in inside:
             files.setdefault(os.path.realpath(file), file)
     named = set(places)

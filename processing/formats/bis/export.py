@@ -27,7 +27,7 @@ from depthscope.processing.formats.source import (
     Source,
     check_size,
 )
-from depthscope.processing.recording import Event
+from depthscope.processing.recording import Patient
 
 _RATE_HZ = 128
 _UV_PER_COUNT = 0.05
@@ -67,7 +67,9 @@ def open_source(request: Request) -> Source:
             notices.append("The export has no readings in a .spa file, so there is no BIS.")
         _add_eeg(source, export, raw, width)
     if ".e_a" in export and source.origin.start:
-        source.events = _alarms(export[".e_a"], source.origin.start)
+        _add_alarms(source, export[".e_a"], source.origin.start)
+    if ".m_a" in export and (code := re.search(r"(?i)Case ID:[ \t]*(\w+)", _text(export[".m_a"]))):
+        source.patient = Patient(code[1])
     source.notices[:0] = notices
     source.path = lead.path
     return source
@@ -139,7 +141,8 @@ def _add_eeg(source: Source, export: Export, raw: Part, width: int) -> None:
         notices.append(f"Pauses that the .o_a index shows are kept as gaps: {len(pauses):,}.")
     for index, (uv_per_count, zero) in enumerate(scales):
         load = partial(_load, raw, width, index, zero, pauses, notices)
-        source.channels.append(Channel(f"EEG {index + 1}", load, rate_hz, uv_per_count))
+        name, opposite = f"EEG {index + 1}", f"EEG {(index + 2) % 4 + 1}"
+        source.channels.append(Channel(name, load, rate_hz, uv_per_count, opposite=opposite))
 
     stamped = (_stamp(_text(export[ending])) for ending in (".t_a", ".o_a") if ending in export)
     if start := next(filter(None, stamped), None):
@@ -229,9 +232,9 @@ def _load(
     return samples
 
 
-def _alarms(log: Part, start: datetime) -> list[Event]:
+def _add_alarms(source: Source, log: Part, start: datetime) -> None:
     """Alarms, each lasting until it is cleared, and the monitor's other messages."""
-    events: list[Event] = []
+    events = source.events
     raised: dict[str, int] = {}
     for line in _text(log).splitlines():
         match = re.search(r">\s*(ALARM|CLEAR|INFO)\W*(.*?)\s*(\(ID\s*\d+\))?\s*$", line[:300])
@@ -241,10 +244,9 @@ def _alarms(log: Part, start: datetime) -> list[Event]:
         if match[1] != "CLEAR":
             if time_s >= 0 and len(events) < MAX_EVENTS:
                 raised[key] = len(events)
-                events.append(Event(time_s, f"Monitor: {match[2]}"))
+                source.report(time_s, f"Monitor: {match[2]}")
         elif (at := raised.pop(key, None)) is not None:
             events[at] = replace(events[at], duration_s=max(time_s - events[at].time_s, 0.0))
-    return events
 
 
 def _text(part: Part) -> str:

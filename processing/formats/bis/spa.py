@@ -19,6 +19,7 @@ from depthscope.processing.formats.bis.files import Part
 from depthscope.processing.formats.source import Origin, Source, numeric
 from depthscope.processing.formats.table import cells
 from depthscope.processing.formats.table import rows as table_rows
+from depthscope.processing.numerics import usual_unit
 
 #: A name that only the heading of a BIS monitor's output has.
 HEADING = r"DB13U01|AVGBIS|BISBIT\d"
@@ -30,11 +31,23 @@ _NAMES = {
     "emg": r"EMGLOW\d*|AVGEMG",
     "sef": r"SEF\d*",
 }
+# The other measurements, with their units. Settings and flags are no numerics.
+_OTHERS = {
+    r"(TOTPOW)\d*": "dB",
+    r"(MEDFRQ)\d*": "Hz",
+    r"(IMPEDNCE)|AVG(IMPD\d)": "kΩ",
+    r"(?:AVG)?(BURST)": "/min",
+    r"(?:AVG)?(ASYM)\d*": "%",
+    r"(SBIS|SEMG)\d*|(ST|DB11U04|B34U05|MINBIS|MAXBIS)|AVG(BISAL|BISA2)": "",
+    r"(C\d(?:POS|NEG)IMP|GNDIMP)": "Ω",
+}
+_RIGHT = ("CH3", "RIGHT")
 _MAX_ROWS = 1_000_000
 _LINE_CHARS = 1 << 13
 _TITLE_LINES = 100
-# Every column is a percentage, a frequency or decibels; the markers for "missing" start at 254.
+# The usual columns are percentages, frequencies or decibels, and below every marker.
 _MOST = 150
+_MISSING = (254, 255, 327.7, 3276, 3276.7, 3276.8, 32767, 32768)
 _CASE_PAUSE_S = 6 * 3600
 
 
@@ -55,8 +68,10 @@ def read_numerics(part: Part, every_case: bool = False) -> Source:
         if "bis_right" in columns:
             notices.append("The sensor is bilateral; BIS is that of the left side.")
         time = names.index("TIME") if "TIME" in names else 0
-        wanted = sorted({time, *(i for found in columns.values() for i in found)})
-        rows = _rows(lines, separator, wanted, time, part, notices)
+        needed = sorted({time, *(i for found in columns.values() for i in found)})
+        others = _other_columns(labels, names, columns)
+        wanted = sorted({*needed, *(i for _, found in others.values() for i in found)})
+        rows = _rows(lines, separator, wanted, needed[-1], time, part, notices)
         blocks = []
         clock = cells.ClockColumn(month_first=True)
         while block := list(islice(rows, 20_000)):
@@ -82,12 +97,14 @@ def read_numerics(part: Part, every_case: bool = False) -> Source:
         notices.append(f"Left out {repeats:,} rows of {part.name} whose time is repeated later.")
     kept = kept[::-1][from_end]
     source.origin = origin.later(float(times_s[0]))
-    for name, found in columns.items():
+    for name, (unit, found) in ({n: ("", each) for n, each in columns.items()} | others).items():
         for index in found:
             values = np.concatenate([block[index] for block in blocks])[kept]
-            values[(values < 0) | (values > _MOST)] = np.nan
+            marked = np.isin(values, _MISSING) if name in others else values > _MOST
+            values[(values < 0) | marked] = np.nan
             if np.isfinite(values).any():
-                source.numerics[name] = numeric(name, times_s - times_s[0], values, notices)
+                made = numeric(name, times_s - times_s[0], values, notices, unit)
+                source.numerics[name] = made
                 break
     return source
 
@@ -109,30 +126,63 @@ def _heading(lines: Iterator[str], part: Part) -> tuple[str, list[str], list[str
     )
 
 
-def _columns(labels: list[str], names: list[str]) -> dict[str, list[int]]:
-    """For each numeric its columns, the best first: both channels together, then the first."""
-    found: dict[str, list[tuple[str, int]]] = {}
+def _blocks(labels: list[str], names: list[str]) -> Iterator[tuple[str, str, int]]:
+    """Each column's name, channel label and place, from the time outwards."""
     label = ""
     # A label stands over the column of its block that is nearest to the time.
     mirrored = "TIME" in names[len(names) // 2 :]
     for index, name in sorted(enumerate(names), reverse=mirrored):
         if index < len(labels) and re.fullmatch(r"CH\d+|RIGHT", labels[index]):
             label = labels[index]
-        if key := next((k for k, form in _NAMES.items() if re.fullmatch(form, name)), None):
+        yield name, label, index
+
+
+def _usual_name(name: str) -> str | None:
+    return next((key for key, form in _NAMES.items() if re.fullmatch(form, name)), None)
+
+
+def _best_first(blocks: list[tuple[str, int]]) -> list[int]:
+    """Both channels together, then the first."""
+    return [i for label, i in blocks if label == "CH12"] + [blocks[0][1]]
+
+
+def _columns(labels: list[str], names: list[str]) -> dict[str, list[int]]:
+    """For each usual numeric its columns, the best first."""
+    found: dict[str, list[tuple[str, int]]] = {}
+    for name, label, index in _blocks(labels, names):
+        if key := _usual_name(name):
             found.setdefault(key, []).append((label, index))
-    columns = {
-        name: [i for label, i in blocks if label == "CH12"] + [blocks[0][1]]
-        for name, blocks in found.items()
-    }
-    if right := [i for label, i in found.get("bis", []) if label in ("CH3", "RIGHT")]:
+    columns = {name: _best_first(blocks) for name, blocks in found.items()}
+    if right := [i for label, i in found.get("bis", []) if label in _RIGHT]:
         columns["bis_right"] = right
     return columns
+
+
+def _other_columns(
+    labels: list[str], names: list[str], usual: dict[str, list[int]]
+) -> dict[str, tuple[str, list[int]]]:
+    """The unit and columns of all else that is measured, such as "totpow" and "sr_right"."""
+    taken = {index for found in usual.values() for index in found}
+    found: dict[tuple[str, str], list[tuple[str, int]]] = {}
+    for name, label, index in _blocks(labels, names):
+        key = _usual_name(name)
+        unit = usual_unit(key or "")
+        for form, its_unit in _OTHERS.items():
+            if match := re.fullmatch(form, name):
+                key, unit = match[match.lastindex or 0].lower(), its_unit
+        if key and index not in taken:
+            if unit != "Ω" and label not in ("", "CH1", "CH12"):
+                key += "_right" if label in _RIGHT else f"_{label.lower()}"
+            if key not in usual:
+                found.setdefault((key, unit), []).append((label, index))
+    return {key: (unit, _best_first(blocks)) for (key, unit), blocks in found.items()}
 
 
 def _rows(
     lines: Iterator[str],
     separator: str,
     wanted: list[int],
+    last_needed: int,
     time: int,
     part: Part,
     notices: list[str],
@@ -149,9 +199,9 @@ def _rows(
             next(csv.reader([line], delimiter=separator)) if '"' in line else line.split(separator)
         )
         # The last cell of an unended line may have lost digits.
-        whole = len(row) - (not line.endswith("\n")) > wanted[-1]
-        if whole and ":" in row[time]:
-            yield [row[i].strip() for i in wanted]
+        sound = len(row) - (not line.endswith("\n"))
+        if sound > last_needed and ":" in row[time]:
+            yield [row[i].strip() if i < sound else "" for i in wanted]
         elif not line.endswith("\n") and len(line) < _LINE_CHARS and line.strip():
             notices.append(f"{part.name} is cut off in its last line, and opens as far as it goes.")
         elif re.search(r"\w|\0", line):

@@ -12,7 +12,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import Code, InputError
-from depthscope.processing.formats import prefilter
+from depthscope.processing.formats import prefilter, readings
 from depthscope.processing.formats.amplitude import unit_factor
 from depthscope.processing.formats.edf import numerics as edf_numerics
 from depthscope.processing.formats.edf.annotations import read_annotations, record_starts
@@ -25,7 +25,6 @@ from depthscope.processing.formats.source import (
     Request,
     Source,
     check_size,
-    numeric,
 )
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ, Event, Numeric
 
@@ -136,6 +135,7 @@ def open_source(request: Request) -> Source:
 
 
 def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
+    slow: list[readings.Readings] = []
     header, exact, unusable = records.header, None, []
     for index, signal in enumerate(header.signals):
         if signal.is_annotations or not signal.count or "remainder" in signal.tags:
@@ -152,10 +152,9 @@ def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
         elif signal.unit.lower() == "boolean" or (header.width, signal.label) == (3, "Status"):
             source.notices.append(f"Left out {signal.label}, which holds trigger bits.")
         elif "signal" not in signal.tags and (score or signal.tags or rate_hz <= _SLOW_HZ):
-            name = score or signal.label.lower()
-            if name in source.numerics:
-                name = f"{signal.label.lower()} #{index + 1}"
-            source.numerics[name] = _numeric(records, signal, name, bool(score), source.notices)
+            # Some programs give every signal the unit of the EEG.
+            unit = heading.unit if score and uv_per_unit else signal.unit or heading.unit
+            slow.append(_readings(records, signal, Heading(heading.name, unit)))
         else:
             load = partial(records.samples, index, [] if signal.tags else skips, source.notices)
             filters = prefilter.parse(signal.prefiltering)
@@ -166,13 +165,12 @@ def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
     source.channels.sort(
         key=lambda channel: not MIN_RATE_HZ <= (channel.rate_hz or 0) <= MAX_RATE_HZ
     )
+    source.numerics = source.numerics or readings.named(slow, source.notices)
     if unusable:
         source.notices.append(f"Left out signals with no usable range: {', '.join(unusable)}.")
 
 
-def _numeric(
-    records: _Records, signal: Signal, name: str, is_score: bool, notices: list[str]
-) -> Numeric:
+def _readings(records: _Records, signal: Signal, heading: Heading) -> readings.Readings:
     rate_hz = records.rate_hz(signal)
     check_size(records.header.path, samples=records.header.records * signal.count)
     times_s = (records.starts_s[:, None] + np.arange(signal.count) / rate_hz).ravel()
@@ -181,10 +179,7 @@ def _numeric(
     whole = np.rint(values)
     if abs(signal.gain) < 0.1:
         values = np.where(np.abs(values - whole) < 0.99 * abs(signal.gain), whole, values)
-    values = values.round(9) + 0.0
-    if is_score:
-        return numeric(name, times_s, values, notices)
-    return Numeric(times_s, values, hold_s=2 / rate_hz)
+    return readings.Readings(heading, times_s, values.round(9) + 0.0)
 
 
 def _retime(source: Source, stretch: float) -> None:
@@ -195,5 +190,5 @@ def _retime(source: Source, stretch: float) -> None:
         ]
         for name, each in source.numerics.items():
             source.numerics[name] = Numeric(
-                each.times_s * stretch, each.values, each.hold_s * stretch
+                each.times_s * stretch, each.values, each.hold_s * stretch, each.unit
             )

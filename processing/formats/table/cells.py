@@ -28,7 +28,7 @@ _MISSING = re.compile(
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,]\d{3})+")
 _DATE = re.compile(r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,9})[-/. ]+\d{1,4}|[^\W\d]{3,9} \d+,? \d{4}")
-_CLOCK = re.compile(
+CLOCK = re.compile(
     r"[\s'\"\[]*(?:(?P<date>\S.{4,28}?)[T\s,_]+)??(?P<a>\d{1,3}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?"
     r"(?:[.,:](?P<fraction>\d{1,9}))?\s*(?:(?P<half>[ap])\.?m\.?)?"
     r"\s*(?:(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?)[\s'\"\]]*",
@@ -58,7 +58,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_clock(cell: str) -> bool:
-    return bool(_CLOCK.fullmatch(cell))
+    return bool(CLOCK.fullmatch(cell))
 
 
 def is_date(cell: str) -> bool:
@@ -115,7 +115,7 @@ class ClockColumn:
         which, layouts = pd.factorize(masked.view(f"U{width}").ravel().astype(object))
         seconds, days = np.full(len(cells), np.nan), np.full(len(cells), -1, np.int32)
         for index, layout in enumerate(layouts):
-            if match := _CLOCK.fullmatch(layout):
+            if match := CLOCK.fullmatch(layout):
                 rows = which == index
                 seconds[rows] = self._seconds(match, codes[rows])
                 if match["date"]:
@@ -202,7 +202,7 @@ def _calendar(
     readings = []
     for day_first in (False,) if month_first else (True, False):
         try:
-            reading = {i: _date(plain(texts[i]), day_first) for i in used}
+            reading = {i: parse_date(plain(texts[i]), day_first) for i in used}
         except (ValueError, OverflowError):
             continue
         readings.append((max(reading.values()) - min(reading.values()), reading))
@@ -213,7 +213,7 @@ def _calendar(
     return best, best == other or span < other_span
 
 
-def _date(text: str, day_first: bool) -> datetime:
+def parse_date(text: str, day_first: bool) -> datetime:
     year_first = bool(re.match(r"\d{4}", text))
     date = dates.parse(text, dayfirst=not year_first and (day_first or "." in text), ignoretz=True)
     if not MINYEAR < date.year < MAXYEAR:

@@ -10,17 +10,24 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import Code, InputError
-from depthscope.processing.formats.channels import is_named_as_eeg, is_other_signal
+from depthscope.processing.formats import patient
+from depthscope.processing.formats.channels import is_derived, is_named_as_eeg, is_other_signal
+from depthscope.processing.formats.readings import HELD_SHARE, is_held
 from depthscope.processing.formats.source import Request
 from depthscope.processing.formats.table import cells
-from depthscope.processing.formats.table.layout import Column, Layout
+from depthscope.processing.formats.table.layout import SAMPLE_ROWS, Column, Layout
+from depthscope.processing.numerics import USUAL
 
 _RATE = re.compile(r"fs|s?rate|sampl\w* ?(rate|freq\w*)")
+_PRESSURE = re.compile(r"n?i?bp|abp|art|(arterial |blood )+pressure")
+_BIS = (USUAL["bis"], USUAL["bis_right"])
 _DEPTH_SCORES = ("psi", "qcon", "se", "score")
 
 
 @dataclass
 class Roles:
+    """`numbers` are all that are kept as numerics, and `numerics` the first of each known name."""
+
     time: Column | None = None
     date: Column | None = None
     counter: Column | None = None
@@ -28,6 +35,14 @@ class Roles:
     channels: list[Column] = field(default_factory=list)
     numerics: dict[str, Column] = field(default_factory=dict)
     events: list[Column] = field(default_factory=list)
+    numbers: list[Column] = field(default_factory=list)
+    #: Those that hardly change near the top. The whole column tells a number from a channel.
+    doubtful: list[Column] = field(default_factory=list)
+    #: With cells such as "120/80 (93)".
+    pressures: list[Column] = field(default_factory=list)
+    #: The column of a reference that stands in for BIS.
+    score: Column | None = None
+    of_patient: list[Column] = field(default_factory=list)
 
 
 def assign_roles(layout: Layout, request: Request, notices: list[str]) -> Roles:
@@ -36,7 +51,11 @@ def assign_roles(layout: Layout, request: Request, notices: list[str]) -> Roles:
         heading = column.heading
         values = np.array([cells.number(cell, layout.decimal) for cell in column.sample])
         values = values[np.isfinite(values)]
-        if column.kind == "clock" or (heading.is_time and column.kind == "number"):
+        if patient.field_of(heading.name):
+            roles.of_patient.append(column)
+        elif _PRESSURE.fullmatch(heading.words) and not len(values):
+            roles.pressures.append(column)
+        elif column.kind == "clock" or (heading.is_time and column.kind == "number"):
             times.append(column)
         elif column.kind == "date":
             roles.date = roles.date or column
@@ -44,11 +63,12 @@ def assign_roles(layout: Layout, request: Request, notices: list[str]) -> Roles:
             roles.events.append(column)
         elif heading.numeric:
             roles.numerics.setdefault(heading.numeric, column)
+            roles.numbers.append(column)
         elif column.kind == "number" and _RATE.fullmatch(heading.words) and column.sample:
             roles.rate = column
         elif column.kind == "number" or (column.kind == "empty" and heading.name):
             may_order = len(layout.columns) > 1 and not roles.channels and not heading.uv_per_unit
-            may_order &= "eeg" not in heading.words
+            may_order &= "eeg" not in heading.words and not heading.has_other_unit
             if may_order and _counts(values) and not request.score_only:
                 roles.counter = roles.counter or column
             elif may_order and _advances(values, 2 if request.score_only else 8):
@@ -56,6 +76,7 @@ def assign_roles(layout: Layout, request: Request, notices: list[str]) -> Roles:
             else:
                 roles.channels.append(column)
 
+    roles.doubtful = list(filter(_may_be_number, roles.channels))
     # A column that is empty at the top and not named as a signal is more likely one of notes.
     if any(column.kind == "number" for column in roles.channels) or roles.numerics:
         roles.channels = [c for c in roles.channels if c.kind == "number" or _named_as_signal(c)]
@@ -68,25 +89,51 @@ def assign_roles(layout: Layout, request: Request, notices: list[str]) -> Roles:
     if not (roles.channels or roles.numerics):
         late = [c for c in layout.columns if c.kind == "empty" and not c.heading.name]
         roles.channels = unnamed_times[-1:] or late[:1]
-    if _holds_readings(roles, layout) and (request.rate_hz is None or request.score_only):
-        for column in roles.channels:
-            if re.fullmatch(r"emg( db)?", column.heading.words):
-                roles.numerics.setdefault("emg", column)
-        roles.channels = []
+    of_readings = _holds_readings(roles, layout) and (request.rate_hz is None or request.score_only)
     if request.score_only:
         _keep_score(roles, request, notices)
-    elif not (roles.channels or roles.numerics or (roles.time and roles.events)):
+    if roles.time and (of_readings or not (roles.channels or request.score_only)):
+        rising = [*unnamed_times, *filter(None, [roles.counter])]
+        rest = [
+            *roles.channels,
+            *roles.doubtful,
+            *(c for c in rising if c.index > roles.time.index),
+        ]
+        rest += (c for c in times if c.kind == "number" and not _is_a_time(c, roles.time, layout))
+        kept = {c.index: c for c in (*roles.numbers, *rest) if not c.heading.is_counter}
+        if roles.score and not roles.score.heading.numeric:
+            kept.pop(roles.score.index, None)
+        roles.numbers = [kept[index] for index in sorted(kept)]
+        roles.channels, roles.doubtful = [], []
+    if request.score_only:
+        roles.channels = [] if roles.time else roles.channels
+    elif not (
+        roles.channels or roles.numbers or (roles.time and (roles.events or roles.pressures))
+    ):
         raise InputError(f"{request.path.name} has no column of EEG samples.", Code.NO_EEG)
     return roles
 
 
+def settle_doubts(roles: Roles, values: dict[int, Floats]) -> None:
+    """Make numerics of the doubtful columns that prove slow, unless one must be a dead lead."""
+    slow = [column for column in roles.doubtful if is_held(values[column.index])]
+    if all(column in slow for column in roles.channels):
+        slow = [c for c in slow if c not in roles.channels or _named_as_number(c)]
+    roles.numbers += slow
+    roles.channels = [column for column in roles.channels if column not in slow]
+
+
 def _holds_readings(roles: Roles, layout: Layout) -> bool:
-    """Whether the other columns beside BIS are a monitor's numbers too, such as HR, and not EEG."""
-    if not (roles.time and "bis" in roles.numerics):
+    """Whether the columns of unknown names are a monitor's numbers too, and not EEG."""
+    known = [*roles.numbers, *(c for c in roles.channels if c.heading.usual), *roles.pressures]
+    unknown = [
+        c.heading for c in roles.channels if not (c.heading.usual or c.heading.has_other_unit)
+    ]
+    if not roles.time or (unknown and not known):
         return False
-    if any(is_named_as_eeg(c.heading.name) or c.heading.uv_per_unit for c in roles.channels):
+    if any(is_named_as_eeg(each.name) or each.uv_per_unit == 1 for each in unknown):
         return False
-    stamps, scores = roles.time.sample, roles.numerics["bis"].sample
+    stamps = roles.time.sample
     if roles.time.kind == "clock":
         clock = cells.ClockColumn()
         clock.add(np.array(stamps, object), None)
@@ -94,8 +141,38 @@ def _holds_readings(roles: Roles, layout: Layout) -> bool:
     steps = np.diff([cells.number(cell, layout.decimal) for cell in stamps])
     if roles.time.heading.unit_s and len(steps):
         return bool(np.abs(steps).mean() * roles.time.heading.unit_s > 0.2)
-    restless = sum(a != b for a, b in pairwise(scores)) > len(stamps) / 10
-    return restless or all(is_other_signal(c.heading.name) for c in roles.channels)
+    if any(each.uv_per_unit for each in unknown) or not roles.numbers:
+        return False
+    restless = any(_changes(column) > len(stamps) / 10 for column in roles.numbers)
+    return restless or all(is_other_signal(each.name) for each in unknown)
+
+
+def _is_a_time(column: Column, time: Column, layout: Layout) -> bool:
+    """False for a measurement in a unit of time, such as "Suppression time (s)"."""
+    heading = column.heading
+    if column is time or heading.name == heading.unit or heading.words.startswith("duration"):
+        return True
+    values = np.array([cells.number(cell, layout.decimal) for cell in column.sample])
+    return _advances(np.abs(values - values[0]), 1) and _changes(column) > len(values) / 4
+
+
+def _changes(column: Column) -> int:
+    return sum(a != b for a, b in pairwise(column.sample))
+
+
+def _may_be_number(column: Column) -> bool:
+    heading = column.heading
+    if heading.is_counter or heading.is_time or _changes(column) > HELD_SHARE * SAMPLE_ROWS:
+        return False
+    if heading.usual or heading.has_other_unit or is_derived(heading.name):
+        return True
+    sided = re.search(r"left|right", heading.words)
+    return not (_named_as_signal(column) or is_named_as_eeg(heading.name) or sided)
+
+
+def _named_as_number(column: Column) -> bool:
+    heading = column.heading
+    return bool(heading.usual) or heading.has_other_unit or is_other_signal(heading.name)
 
 
 def _named_as_signal(column: Column) -> bool:
@@ -118,11 +195,15 @@ def _advances(values: Floats, least: int) -> bool:
 
 
 def _keep_score(roles: Roles, request: Request, notices: list[str]) -> None:
-    """Settle which column of a reference is the score, and read no EEG."""
-    if "bis" not in roles.numerics:
+    """Settle which column of a reference is the score."""
+    if not any(c.heading.usual in _BIS for c in (*roles.numbers, *roles.channels)):
+        unknown = [
+            c for c in roles.channels if c.heading.unit == "%" or not c.heading.has_other_unit
+        ]
+        unknown = [c for c in unknown if not (c.heading.usual or is_other_signal(c.heading.name))]
         named = [roles.numerics[name] for name in _DEPTH_SCORES if name in roles.numerics]
-        others = named[:1] or [c for c in roles.channels if not _named_as_signal(c)]
-        others = others or [c for c in roles.channels if "value" in c.heading.words]
+        others = named[:1] or [c for c in unknown if not _named_as_signal(c)]
+        others = others or [c for c in unknown if "value" in c.heading.words]
         if len(others) != 1:
             raise InputError(
                 f"{request.path.name} has no single column of 0-100 scores; "
@@ -134,9 +215,9 @@ def _keep_score(roles: Roles, request: Request, notices: list[str]) -> None:
             raise InputError(
                 f"{request.path.name} holds values that are not a 0-100 score.", Code.NO_SCORE
             )
-        roles.numerics["bis"] = others[0]
+        roles.score = others[0]
         name = others[0].heading.name or f"Column {others[0].index + 1}"
         notices.append(f"{name} is taken as the score.")
-    if roles.time or not roles.channels:
-        roles.channels = []
+        roles.channels = [column for column in roles.channels if column is not roles.score]
+        roles.doubtful = [column for column in roles.doubtful if column is not roles.score]
     roles.events = []

@@ -22,7 +22,7 @@ SPACES = " "
 ONE_COLUMN = "\x1f"
 _HEAD_CHARS = 1 << 19
 _HEAD_LINES = 1000
-_BODY_LINES = 200
+SAMPLE_ROWS = 200
 _DATA_RUN = 8
 _VOID = re.compile(r'(?:[\s,;|"]|nan|#?n/?a)*+', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(#|%|//)+\s*")
@@ -79,7 +79,7 @@ def find_layout(path: Path, notices: list[str]) -> Layout:
     if not filled:
         raise InputError(f"{path.name} is empty.", Code.EMPTY)
     numbers, lines = [i for i, _ in filled], [line for _, line in filled]
-    body = slice(max(len(lines) // 2, len(lines) - _BODY_LINES), None)
+    body = slice(max(len(lines) // 2, len(lines) - SAMPLE_ROWS), None)
 
     separator = _separator(lines, lines[body], notices)
     rows = [split(line, separator) for line in lines]
@@ -103,7 +103,7 @@ def find_layout(path: Path, notices: list[str]) -> Layout:
 
     columns = []
     for i in range(max(width, len(headings))):
-        sample = _cells_of(rows[start : start + _BODY_LINES], i)
+        sample = _cells_of(rows[start : start + SAMPLE_ROWS], i)
         kind = kinds[i] if i < width and kinds[i] != "empty" else _column_kind(sample)
         heading = headings[i] if i < len(headings) else Heading("")
         if kind == "number" and (units := set(map(cells.unit_of, sample)) - {""}):

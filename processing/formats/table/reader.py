@@ -8,24 +8,25 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from depthscope.processing.arrays import Bools, Floats, Ints, runs
 from depthscope.processing.errors import Code, InputError
-from depthscope.processing.formats import prefilter
+from depthscope.processing.formats import patient, prefilter, readings
 from depthscope.processing.formats.amplitude import unit_factor
+from depthscope.processing.formats.headings import Heading
 from depthscope.processing.formats.source import (
     MAX_EVENTS,
     Channel,
     Request,
     Source,
     check_size,
-    numeric,
 )
 from depthscope.processing.formats.table import cells, timing
 from depthscope.processing.formats.table import rows as table_rows
-from depthscope.processing.formats.table.columns import Roles, assign_roles
+from depthscope.processing.formats.table.columns import Roles, assign_roles, settle_doubts
 from depthscope.processing.formats.table.layout import Column, Layout, find_layout
-from depthscope.processing.recording import Event
+from depthscope.processing.numerics import is_of_cuff
 
 # This many channels are read along with the time; any other costs a second pass when chosen.
 _EAGER_CHANNELS = 2
@@ -35,6 +36,7 @@ _STATED_RATE = re.compile(
     r"[\s\"=:,;]+(\d+(?:[.,]\d+)?) ?(k?)",
     re.IGNORECASE,
 )
+_PRESSURES = re.compile(r"\W*(\d{1,3}) ?/ ?(\d{1,3})(?: ?[(/] ?(\d{1,3}))?(?![\d.,])")
 _STATED_UNIT = re.compile(r"\b(?:units?[\s\"=:,;]+|in )([^\s\",;.)]+)", re.IGNORECASE)
 
 
@@ -47,6 +49,7 @@ class _Body:
     blank: Bools
     clock: cells.ClockColumn
     notes: list[tuple[int, str]] = field(default_factory=list)
+    pressures: dict[int, Floats] = field(default_factory=dict)
 
 
 def open_source(request: Request) -> Source:
@@ -54,15 +57,16 @@ def open_source(request: Request) -> Source:
     notices = source.notices
     layout = find_layout(request.path, notices)
     roles = assign_roles(layout, request, notices)
-    body = _read_body(layout, roles, notices)
+    eager = roles.channels[: max(_EAGER_CHANNELS, request.leads)]
+    body = _read_body(layout, roles, eager, notices)
+    settle_doubts(roles, body.values)
+    facts = [(c.heading.name, c.sample[0]) for c in roles.of_patient if len(set(c.sample)) == 1]
+    source.patient = patient.stated([*facts, *patient.pairs_in(layout.lines_without_headings)])
     source.simulated = bool(re.search(r"\bsimulated\b", layout.titles, re.IGNORECASE))
 
-    of_samples = (
-        any(
-            not np.isnan(body.values[column.index]).all()
-            for column in roles.channels[:_EAGER_CHANNELS]
-        )
-        or len(roles.channels) > _EAGER_CHANNELS
+    of_samples = any(
+        column.index not in body.values or not np.isnan(body.values[column.index]).all()
+        for column in roles.channels
     )
     times_s = _times(roles, body, of_samples, source)
     rows = _data_rows(roles, body, times_s, notices)
@@ -89,23 +93,26 @@ def open_source(request: Request) -> Source:
             times_s = grid.times_s(np.arange(len(rows)), rate_hz)
     if times_s is not None:
         _add_numerics_and_events(roles, body, rows, times_s, source)
-    elif not of_samples and roles.numerics:
+    elif not of_samples and (roles.numerics or roles.score):
         raise InputError(
             f"{request.path.name} holds a score, but no column of times for it.", Code.NO_SCORE
         )
     return source
 
 
-def _read_body(layout: Layout, roles: Roles, notices: list[str]) -> _Body:
+def _read_body(layout: Layout, roles: Roles, eager: list[Column], notices: list[str]) -> _Body:
     time = roles.time
     clocked = time if time and time.kind == "clock" else None
-    wanted = [*roles.channels[:_EAGER_CHANNELS], *roles.numerics.values(), roles.counter]
+    wanted = [*eager, *roles.numbers, *roles.doubtful, roles.score, roles.counter]
     numbers = sorted({column.index for column in (*wanted, None if clocked else time) if column})
-    texts = [column.index for column in (*roles.events, clocked, roles.date) if column]
+    texts = [
+        column.index for column in (*roles.events, *roles.pressures, clocked, roles.date) if column
+    ]
 
     clock, blank, count = cells.ClockColumn(), [], 0
     notes: list[tuple[int, str]] = []
     parts: dict[int, list[tuple[Floats, Bools]]] = {i: [] for i in numbers}
+    pressures: dict[int, list[Floats]] = {column.index: [] for column in roles.pressures}
     last_note = dict.fromkeys(texts, "")
     for frame in table_rows.blocks(layout, numbers, texts, notices):
         blank.append(frame.isna().to_numpy().all(axis=1))
@@ -118,6 +125,8 @@ def _read_body(layout: Layout, roles: Roles, notices: list[str]) -> _Body:
             parts.setdefault(clocked.index, []).append(
                 (seconds, np.isnan(seconds) & (stamps != ""))
             )
+        for column in roles.pressures:
+            pressures[column.index].append(_pressures(frame[column.index]))
         for column in roles.events:
             # A label that is repeated on every row of a stage is one event.
             labels = table_rows.to_texts(frame[column.index])
@@ -133,7 +142,16 @@ def _read_body(layout: Layout, roles: Roles, notices: list[str]) -> _Body:
         notices.append(f"Only the first {MAX_EVENTS:,} events are kept.")
     values = {i: np.concatenate([value for value, _ in part]) for i, part in parts.items()}
     wordy = {i: np.concatenate([words for _, words in part]) for i, part in parts.items()}
-    return _Body(values, wordy, np.concatenate(blank), clock, notes[:MAX_EVENTS])
+    triples = {i: np.concatenate(part) for i, part in pressures.items()}
+    return _Body(values, wordy, np.concatenate(blank), clock, notes[:MAX_EVENTS], triples)
+
+
+def _pressures(column: pd.Series) -> Floats:
+    """Systolic, diastolic and mean, one row a cell."""
+    which, distinct = pd.factorize(table_rows.to_texts(column))
+    found = [_PRESSURES.match(cell) for cell in distinct]
+    rows = [each.groups("nan") if each else ("nan",) * 3 for each in found]
+    return np.array(rows, np.float64)[which]
 
 
 def _event_text(cell: str, column: Column) -> str | None:
@@ -239,16 +257,32 @@ def _add_numerics_and_events(
     roles: Roles, body: _Body, rows: Ints, times_s: Floats, source: Source
 ) -> None:
     timed = np.isfinite(times_s)
-    for name, column in roles.numerics.items():
-        values = body.values[column.index][rows]
+    columns = [(Heading("BIS"), body.values[roles.score.index])] if roles.score else []
+    # A column of notes may hold a stray number.
+    columns += [
+        (column.heading, body.values[column.index])
+        for column in roles.numbers
+        if column.heading.numeric
+        or body.wordy[column.index][rows].sum() <= np.isfinite(body.values[column.index]).sum()
+    ]
+    for column in roles.pressures:
+        for part, values in zip(
+            ("sys", "dia", "mean"), body.pressures[column.index].T, strict=True
+        ):
+            columns.append((Heading(f"{column.heading.name} {part}", column.heading.unit), values))
+    found = []
+    for heading, values in columns:
+        values = values[rows]
         # Beside EEG an empty cell is a row between readings; in a table of readings it is invalid.
         given = timed & ~np.isnan(values)
         if given.any():
-            use = timed if not source.channels and given.mean() > 0.5 else given
-            source.numerics[name] = numeric(name, times_s[use], values[use], source.notices)
+            dense = not source.channels and given.mean() > 0.5 and not is_of_cuff(heading.name)
+            use = timed if dense else given
+            found.append(readings.Readings(heading, times_s[use], values[use]))
+    source.numerics = readings.named(found, source.notices)
     if body.notes:
         line_times_s = np.full(len(body.blank), np.nan)
         line_times_s[rows] = times_s
         for line, text in body.notes:
             if np.isfinite(line_times_s[line]):
-                source.events.append(Event(float(line_times_s[line]), text))
+                source.mark(float(line_times_s[line]), text)

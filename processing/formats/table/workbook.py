@@ -13,13 +13,15 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from depthscope.processing.errors import Code, InputError, OptionNeededError, prefixed
 from depthscope.processing.formats import reference, registry
 from depthscope.processing.formats.channels import is_named_as_eeg
-from depthscope.processing.formats.source import Request, Source
+from depthscope.processing.formats.readings import free_name
+from depthscope.processing.formats.source import Request, Source, numeric
 from depthscope.processing.formats.table.workbook_size import (
     check_binary_workbook,
     check_filled,
@@ -44,7 +46,7 @@ def open_source(request: Request) -> Source:
     path, scratch = request.path, _Scratch()
     sheets: dict[str, Source] = {}
     faults: dict[str, InputError] = {}
-    texts = _write_sheets(path, scratch.folder)
+    texts = write_sheets(path, scratch.folder)
     for name, text in sorted(texts.items(), key=lambda pair: -pair[1].stat().st_size):
         try:
             sheet = registry.open_text(replace(request, path=text))
@@ -66,7 +68,14 @@ def open_source(request: Request) -> Source:
         named = any(is_named_as_eeg(f"{name} {channel.name}") for channel in sheet.channels)
         timed = any((channel.rate_hz or 0) > 2 for channel in sheet.channels)
         largest = name == next(iter(sheets))
-        return named and timed, named, timed, largest and bool(sheet.channels), bool(sheet.numerics)
+        return (
+            named and timed,
+            named,
+            timed,
+            largest and bool(sheet.channels),
+            "bis" in sheet.numerics,
+            bool(sheet.numerics),
+        )
 
     chosen = max(sheets, key=worth)
     source = sheets.pop(chosen)
@@ -81,22 +90,42 @@ def open_source(request: Request) -> Source:
 
 def _add_other_sheets(source: Source, sheets: dict[str, Source]) -> None:
     """Take numerics and events from sheets without EEG, and channels from sheets of EEG alone."""
+    for sheet in sheets.values():
+        _as_readings(sheet)
     bare = not any(sheet.numerics or sheet.events for sheet in (source, *sheets.values()))
     for name, sheet in sheets.items():
         shift_s, how = reference.shift(source.origin, sheet.origin)
         if sheet.channels and bare and shift_s == 0:
             source.channels += [replace(c, name=f"{name}/{c.name}") for c in sheet.channels]
-        elif sheet.channels or not source.numerics.keys().isdisjoint(sheet.numerics):
+        elif sheet.channels or _repeats(source, sheet):
             source.notices.append(f'Left out the sheet "{name}"; save it alone to open it.')
         else:
-            for key, numeric in sheet.numerics.items():
-                source.numerics[key] = replace(numeric, times_s=numeric.times_s + shift_s)
+            for key, each in sheet.numerics.items():
+                own = free_name(source.numerics, f"{name}/{key}") if key in source.numerics else key
+                source.numerics[own] = replace(each, times_s=each.times_s + shift_s)
             source.events += [replace(e, time_s=e.time_s + shift_s) for e in sheet.events]
             source.notices.append(f'The sheet "{name}" is lined up {how}.')
             source.notices += [prefixed(f"{name}: ", notice) for notice in sheet.notices]
 
 
-def _write_sheets(path: Path, folder: Path) -> dict[str, Path]:
+def _repeats(source: Source, sheet: Source) -> bool:
+    """Whether a sheet has the numbers of one that is already read, as another case would."""
+    shared = source.numerics.keys() & sheet.numerics
+    return "bis" in shared or (bool(shared) and shared == sheet.numerics.keys())
+
+
+def _as_readings(sheet: Source) -> None:
+    """Beside another sheet, channels too slow for EEG are numbers."""
+    if all(0 < (channel.rate_hz or 0) <= 2 for channel in sheet.channels):
+        for channel in sheet.channels:
+            values = channel.load()
+            given = np.flatnonzero(np.isfinite(values))
+            made = numeric("", given / (channel.rate_hz or 1), values[given], sheet.notices)
+            sheet.numerics[free_name(sheet.numerics, channel.name)] = made
+        sheet.channels = []
+
+
+def write_sheets(path: Path, folder: Path) -> dict[str, Path]:
     """Each filled sheet as a text file, which bears the workbook's name for the messages."""
     texts: dict[str, Path] = {}
     with path.open("rb") as file:

@@ -1,0 +1,84 @@
+"""The further channels of a file that are analysed beside the chosen one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from depthscope.processing.arrays import Floats
+from depthscope.processing.formats import channels
+from depthscope.processing.formats.source import Channel
+
+_SITE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fctpo])(\d\d?|z)")
+_SIDES = {"left": "right", "right": "left", "l": "r", "r": "l"}
+_JUDGED_SAMPLES = 1 << 20
+
+
+def candidates(all_channels: list[Channel], first: list[Channel]) -> Iterator[list[Channel]]:
+    """Each as one channel, or as the two of a difference: the other side, then the most frontal."""
+    others = [
+        channel
+        for channel in sorted(all_channels, key=channels.fitness)
+        if channel.rate_hz == first[0].rate_hz
+        and not (channel.fault or channels.is_other_signal(channel.name))
+        and not channels.is_derived(channel.name)
+    ]
+    mirror = [_opposite(channel, others) for channel in first]
+    if len(first) == 2:
+        # Against a midline site or the reference, only one of the two changes sides.
+        pair = [other or own for other, own in zip(mirror, first, strict=True)]
+        whole = all(other or not _has_side(own) for other, own in zip(mirror, first, strict=True))
+        if whole and {each.name for each in pair} != {each.name for each in first}:
+            yield pair
+        return
+    for channel in sorted(others, key=lambda channel: channel is not mirror[0]):
+        named_alike = _is_named(channel) or not _is_named(first[0])
+        if channel.name != first[0].name and (named_alike or channel is mirror[0]):
+            yield [channel]
+
+
+def is_alive(samples: Floats) -> bool:
+    """False for a dead channel, for one of marks, and for one that counts."""
+    for start in range(0, len(samples), _JUDGED_SAMPLES):
+        part = samples[start : start + _JUDGED_SAMPLES]
+        steps = np.diff(part[~np.isnan(part)])
+        rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+        if min(rises, falls) > max(0.1 * max(rises, falls), 0.01 * len(steps)):
+            return True
+    return False
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[a-z]+\d*|\d+", name.casefold())
+
+
+def _places(name: str) -> list[str]:
+    """The electrodes and sides in a name."""
+    words = _words(name.casefold().replace("eeg", " "))
+    return [word for word in words if _SITE.fullmatch(word) or word in _SIDES]
+
+
+def _mirrored(place: str) -> str:
+    if (site := _SITE.fullmatch(place)) and site[2] != "z":
+        number = int(site[2])
+        return f"{site[1]}{number + 1 if number % 2 else number - 1}"
+    return _SIDES.get(place, place)
+
+
+def _has_side(channel: Channel) -> bool:
+    places = _places(channel.name)
+    return not places or any(_mirrored(place) != place for place in places)
+
+
+def _opposite(channel: Channel, others: list[Channel]) -> Channel | None:
+    if channel.opposite:
+        return next((other for other in others if other.name == channel.opposite), None)
+    places = _places(channel.name)
+    wanted = list(map(_mirrored, places))
+    return next((c for c in others if _places(c.name) == wanted != places), None)
+
+
+def _is_named(channel: Channel) -> bool:
+    return channels.is_named_as_eeg(channel.name) or any(map(_SITE.fullmatch, _words(channel.name)))
