@@ -12,6 +12,7 @@ import zlib
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 from depthscope.processing.errors import Message
@@ -19,7 +20,7 @@ from depthscope.processing.events import Event, EventKind, EventOrigin, in_order
 from depthscope.processing.events.stored import Fields
 from depthscope.processing.formats.edf.header import GAP_TEXT, LAYOUT
 from depthscope.processing.formats.edf.patient import patient_of
-from depthscope.processing.formats.source import Source
+from depthscope.processing.formats.source import Origin, Source
 from depthscope.processing.numerics import USUAL
 from depthscope.processing.recorder import dscope_rows
 from depthscope.processing.recorder.dscope_file import storable
@@ -83,12 +84,13 @@ def _plain_note(words: Words) -> Event:
 
 
 def about(recording: Recording) -> Fields:
-    """Those of the stages, the notices and the patient that there are."""
+    """Those of the stages, the notices, the patient and a start with no date that there are."""
     patient, notices = recording.patient, recording.notices[:_MAX_NOTICES]
     who = {"label": patient.label[:_MAX_LETTERS], "technique": patient.technique[:_MAX_LETTERS]}
     age = {} if patient.age_years is None else {"age_years": float(patient.age_years)}
     fields = {
         "stages": recording.stages and stored.stages_fields(recording.stages),
+        "start_time": recording.start_time and recording.start_time.isoformat(),
         "notices": [*map(_notice_fields, notices)],
         "patient": {name: text for name, text in who.items() if text} | age,
     }
@@ -97,7 +99,7 @@ def about(recording: Recording) -> Fields:
 
 def take_about(fields: Fields, source: Source) -> None:
     """The reverse of `about`. A part that is damaged is left out, with a notice."""
-    for part in ("stages", "patient", "notices"):
+    for part in ("stages", "patient", "start_time", "notices"):
         try:
             if (value := fields.get(part)) is None:
                 continue
@@ -105,10 +107,15 @@ def take_about(fields: Fields, source: Source) -> None:
                 source.stages = stored.stages_of(value)
             elif part == "patient":
                 source.patient = _patient_of(value, source.patient)
+            elif part == "start_time":
+                clock = datetime.combine(date.min, time.fromisoformat(value))
+                source.origin = replace(Origin.at(clock), start=None)
             else:
                 source.notices += [CARRIED, *map(_notice_of, value[:_MAX_NOTICES])]
         except FAULTS:
-            source.notices.append(f"Left out the stored {part}, which cannot be read.")
+            source.notices.append(
+                f"Left out the stored {part.replace('_', ' ')}, which cannot be read."
+            )
 
 
 def text_of(value: Any) -> str:

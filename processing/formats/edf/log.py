@@ -6,6 +6,7 @@ They are two zlib streams: that of `case_log`, and then the exact readings of th
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta, timezone
 
 import numpy as np
@@ -21,7 +22,7 @@ from depthscope.processing.recording import Recording
 
 def pack(recording: Recording, patient_field: str) -> bytes:
     """Nothing, if the header and the signals say all."""
-    log = case_log.log_of(recording, patient_field)
+    log = case_log.log_of(replace(recording, start_time=None), patient_field)
     if recording.start and (offset := recording.start.utcoffset()) is not None:
         log["utc_offset_s"] = offset.total_seconds()
     if not recording.channels:

@@ -233,7 +233,9 @@ def _header(
     date, day, time = "X", "01.01.85", "00.00.00"
     if start := recording.start:
         date = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}"
-        day, time = f"{start:%d.%m.%y}", f"{start:%H.%M.%S}"
+        day = f"{start:%d.%m.%y}"
+    if clock := start or recording.start_time:
+        time = f"{clock:%H.%M.%S}"
     name = _ascii(recording.name).replace(" ", "_")[:30] or "X"
     # The word would mark a real case as simulated.
     name = name if recording.simulated else re.sub("(?i)simulated", "sim", name)
@@ -276,7 +278,8 @@ def write(content: Content, path: Path, suffix: str) -> list[str]:
         holes_s = runs((missing & kept[:, None]).ravel()) * record_s / count
         events = [Words(e.time_s, shown_text(e), e.duration_s) for e in recording.events]
         events += [Words(a, GAP_TEXT, b - a) for a, b in holes_s.tolist()]
-        offset_s = recording.start.microsecond / 1e6 if recording.start else 0.0
+        clock = recording.start or recording.start_time
+        offset_s = clock.microsecond / 1e6 if clock else 0.0
         notes = _annotations(np.flatnonzero(kept) * record_s, events, offset_s)
         note_count = math.ceil(max(map(len, notes)) / spool.width)
         file.write(_header(recording, patient, spool, kept, record_s, note_count))

@@ -1,7 +1,7 @@
 """Who the patient is, and when the case was, leave only when that is asked for."""
 
 from dataclasses import replace
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime, time, timedelta, timezone
 
 import edfio
 import numpy as np
@@ -34,6 +34,7 @@ def case(folder):
             'The sheet "Quentin" is lined up by elapsed time.',
             "Quentin: The time has no unit.",
             "The reference comes from Mavis of Moe.csv, lined up by elapsed time.",
+            "Mavis drugs.xlsx: Quincy Poe: Columns that are not used: Staff.",
             "Assumed a value every 5 s.",
         ],
         events=[
@@ -50,7 +51,17 @@ def test_nothing_tells_who_or_when(tmp_path, suffix):
     told = export(case(tmp_path), path := tmp_path / f"out{suffix}")
     found = read(path)
     text = f"{found.notices} {found.events} {found.patient}".lower()
-    for secret in ("jane", "quist", "h4471", "quentin", "mavis", "2021", "5:06", tmp_path.name):
+    for secret in (
+        "jane",
+        "quist",
+        "h4471",
+        "quentin",
+        "quincy",
+        "mavis",
+        "2021",
+        "5:06",
+        tmp_path.name,
+    ):
         assert secret not in text
         assert secret.encode() not in path.read_bytes().lower()
     assert (found.start, found.patient) == (None, Patient("", 90, "TIVA"))
@@ -66,6 +77,15 @@ def test_all_comes_back_when_asked_for(tmp_path, suffix):
     found = read(path)
     assert (found.patient, found.start.isoformat()) == (source.patient, START.isoformat())
     assert (found.events, found.notices[1:]) == (source.events, source.notices)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("keep", [True, False])
+def test_a_time_of_day_with_no_date(tmp_path, suffix, keep):
+    source = Recording(EEG, 125.0, start_time=time(9, 30, 5, 500_000), events=[Event(1, "x")])
+    export(source, path := tmp_path / f"out{suffix}", keep_identity=keep)
+    found = read(path)
+    assert (found.clock_at(0), found.events) == (source.start_time if keep else None, source.events)
 
 
 @pytest.mark.parametrize("name", ["a", "EEG", "5", "propofol", "time"])
