@@ -75,7 +75,11 @@ def open_source(request: Request) -> Source:
     except (ValueError, OverflowError):
         source.notices.append("The start is no longer written in ISO 8601, and is left unknown.")
     source.patient = patient_of(body.first("patient"), source.origin.start)
-    rate_hz = _take_log(body, source) if body.headings.has_log else _take_version_1(body, source)
+    rate_hz = None
+    if body.headings.has_log:
+        rate_hz = _take_log(body, source)
+    else:
+        _take_version_1(body, source)
     if request.score_only:
         return source if "bis" in source.numerics else table.open_source(request)
     if body.headings.channels:
