@@ -12,6 +12,7 @@ from pathlib import Path
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Drug, Milestone
 from depthscope.processing.events.reading import DRUG_NAMES, read_meaning
+from depthscope.processing.files.safe_text import printable
 from depthscope.processing.formats import patient
 from depthscope.processing.formats.event_table.sheets import Sheet
 from depthscope.processing.formats.event_table.stamps import Stamp, parse_stamp
@@ -267,13 +268,17 @@ def _entry(line: int, row: list[str], roles: list[_Role], names: list[str], deci
         said += [_told(main, dose, text(_Role.ROUTE)) if is_drug else (whole, meaning)]
     if comment and said:
         last, meaning = said[-1]
-        said[-1] = f"{last}; {comment}", None if _DID_NOT_HAPPEN.search(comment) else meaning
+        whole = f"{last}; {comment}"
+        said[-1] = (
+            whole,
+            None if _DID_NOT_HAPPEN.search(comment) else meaning or read_meaning(whole),
+        )
     when = text(_Role.TIME)
     stamp = parse_stamp(when, decimal)
     if stamp and not stamp.date and (date := text(_Role.DATE)):
         stamp = replace(stamp, date=date, is_clock=True) if stamp.parts else stamp
     shown = " ".join(filter(None, [when, *(each for each, _ in said)])) or " ".join(row).strip()
-    shown = shown if len(shown) <= 40 else f"{shown[:39]}…"
+    shown = printable(shown if len(shown) <= 40 else f"{shown[:39]}…")
     return Entry(line, shown, stamp, text(_Role.END), text(_Role.DURATION), said)
 
 
