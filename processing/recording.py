@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, Stages
 
 MIN_RATE_HZ = 64.0
@@ -23,7 +23,9 @@ def check_rate(rate_hz: float) -> None:
     if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
         raise InputError(
             f"A sampling rate of {rate_hz:g} Hz is outside the {MIN_RATE_HZ:g} to "
-            f"{MAX_RATE_HZ:g} Hz that can be analysed."
+            f"{MAX_RATE_HZ:g} Hz that can be analysed.",
+            Code.RATE_UNLIKELY,
+            rate_hz=rate_hz,
         )
 
 
@@ -117,10 +119,25 @@ class Recording:
     patient: Patient = field(default_factory=Patient)
     #: Those of `events` that came from a table beside the file, and so are new to saved notes.
     imported_events: tuple[Event, ...] = ()
+    #: The time of day at the start, where that is known but the date is not.
+    start_time: time | None = None
+    #: What the file's own axis of elapsed time reads at the start.
+    first_time_s: float = 0.0
 
     @property
     def duration_s(self) -> float:
         return len(self.eeg) / self.rate_hz
+
+    def clock_at(self, time_s: float) -> datetime | time | None:
+        """The clock at a time of the case: with its date and zone as far as they are known."""
+        later = timedelta(seconds=time_s)
+        if self.start and self.start.tzinfo:
+            return (self.start.astimezone(UTC) + later).astimezone(self.start.tzinfo)
+        if self.start:
+            return self.start + later
+        if self.start_time is None:
+            return None
+        return (datetime.combine(date(2000, 1, 1), self.start_time) + later).timetz()
 
     @property
     def has_eeg(self) -> bool:

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from depthscope.processing.errors import OptionNeededError
+from depthscope.processing.errors import Code, OptionNeededError, advising
 from depthscope.processing.formats.source import Channel, Source
 
 _FRONTAL = ("fp1", "fp2", "fpz", "af7", "af8", "af3", "af4", "afz", "f7", "f8", "f3", "f4", "fz")
@@ -14,6 +14,7 @@ _NOT_EEG = re.compile(
     r"e[ck]g|emg|eog|resp|pleth|ppg|spo2|co2|acc|gyro|temp|status|trig|stim|mark|imped|batt|aux"
     r"|press|pulse|heart|\b(hr|n?i?bp|abp|art|map|mac|id|age|case|patient|subject|row)\b"
 )
+_DERIVED = re.compile(r"delta|theta|alpha|beta|gamma|power|qual|index|counter|\b(cq|hsi)\b")
 
 
 def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
@@ -22,7 +23,7 @@ def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
     if wanted is None:
         if own := [channel for channel in channels if channel.name == source.analysed]:
             return own
-        best = min(channels, key=_fitness)
+        best = min(channels, key=fitness)
         rank = _rank(best.name)
         if rank == len(_FRONTAL) + 3:
             source.notices.append(f"Channel {best.name} is analysed, but is not named like EEG.")
@@ -30,8 +31,9 @@ def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
             why = "the most frontal" if rank <= len(_FRONTAL) else "none is named as frontal"
             if any(channel.fault for channel in channels) and not best.fault:
                 why = "the first without a fault"
+            chose = f"Chose {best.name} of {len(channels)} channels ({why})"
             source.notices.append(
-                f"Chose {best.name} of {len(channels)} channels ({why}); --channel picks another."
+                advising(Code.CHANNEL_CHOSEN, chose, "--channel picks another", channel=best.name)
             )
         return [best]
 
@@ -43,22 +45,32 @@ def choose(source: Source, wanted: str | None, path: Path) -> list[Channel]:
         second = _find(channels, wanted[dash.end() :])
         if first and second and first is not second:
             return [first, second]
-    names = ", ".join(channel.name for channel in channels[:24])
-    more = ", ..." if len(channels) > 24 else ""
-    raise OptionNeededError(
-        f'{path.name} has no channel "{wanted}"; give --channel one of: {names}{more}.', "channel"
+    names = ", ".join(channel.name for channel in channels[:24]) + ", ..." * (len(channels) > 24)
+    message = advising(
+        Code.NO_SUCH_CHANNEL,
+        f'{path.name} has no channel "{wanted}"',
+        f"give --channel one of: {names}",
+        channel=wanted,
+        choices=names,
     )
+    raise OptionNeededError(message, "channel")
 
 
 def is_named_as_eeg(name: str) -> bool:
     return _rank(name) <= len(_FRONTAL) + 1
 
 
+def is_derived(name: str) -> bool:
+    """Whether it is named as a figure about an electrode, such as "Alpha_AF7"."""
+    return bool(_DERIVED.search(name.casefold().replace("_", " ")))
+
+
 def is_other_signal(name: str) -> bool:
     return _rank(name) == len(_FRONTAL) + 3
 
 
-def _fitness(channel: Channel) -> tuple[bool, bool, int]:
+def fitness(channel: Channel) -> tuple[bool, bool, int]:
+    """Lower is better."""
     return is_other_signal(channel.name), bool(channel.fault), _rank(channel.name)
 
 

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.search import natural_order
 from depthscope.processing.formats.source import (
     DAY_S,
@@ -28,7 +28,7 @@ from depthscope.processing.formats.table import cells
 from depthscope.processing.formats.table import rows as table_rows
 from depthscope.processing.formats.table.layout import Column, Layout, find_layout
 from depthscope.processing.formats.table.timing import Grid
-from depthscope.processing.recording import MAX_RATE_HZ, Event
+from depthscope.processing.recording import MAX_RATE_HZ
 
 _CYTON_RANGE_UV = 187_500.0
 _GANGLION_RANGE_UV = 15_686.0
@@ -69,7 +69,7 @@ def open_source(request: Request) -> Source:
     if len(rows) and not any(cells.number(c.sample[0], ".") for c in signals if c.sample):
         rows = rows[1:]
     if len(rows) == 0:
-        raise InputError(f"{path.name} holds no samples.")
+        raise InputError(f"{path.name} holds no samples.", Code.EMPTY)
 
     stated = re.search(r"(?i)sample[ _]rate\W+(\d+(?:[.,]\d+)?)", layout.titles)
     stated_hz = float(stated[1].replace(",", ".")) if stated else None
@@ -95,7 +95,7 @@ def open_source(request: Request) -> Source:
         marks = np.nan_to_num(columns[marker.index][rows])
         at = np.flatnonzero((marks != 0) & (np.diff(marks, prepend=0) != 0))[:MAX_EVENTS]
         for time_s, mark in zip(grid.times_s(at, rate_hz).tolist(), marks[at], strict=True):
-            source.events.append(Event(time_s, f"Marker {mark:g}"))
+            source.mark(time_s, f"Marker {mark:g}")
     return source
 
 
@@ -109,7 +109,8 @@ def _channel_count(layout: Layout, notices: list[str]) -> int:
     if not 0 < count < len(layout.columns):
         raise InputError(
             f"{layout.path.name} is damaged: it claims {count:,} channels, but has "
-            f"{len(layout.columns):,} columns."
+            f"{len(layout.columns):,} columns.",
+            Code.DAMAGED,
         )
     return count
 

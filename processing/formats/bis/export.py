@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError, Message
 from depthscope.processing.formats import text
 from depthscope.processing.formats.bis import files as bis_files
 from depthscope.processing.formats.bis import spa as bis_spa
@@ -27,7 +27,7 @@ from depthscope.processing.formats.source import (
     Source,
     check_size,
 )
-from depthscope.processing.recording import Event
+from depthscope.processing.recording import Patient
 
 _RATE_HZ = 128
 _UV_PER_COUNT = 0.05
@@ -59,13 +59,17 @@ def open_source(request: Request) -> Source:
                 raise
             notices.append(f"Left out the numerics: {error}")
         if not source.numerics and raw is None:
-            raise InputError(f"{spa.name} has headings but no readings, and no EEG beside it.")
+            raise InputError(
+                f"{spa.name} has headings but no readings, and no EEG beside it.", Code.NO_EEG
+            )
     if raw and not request.score_only:
         if not source.numerics:
             notices.append("The export has no readings in a .spa file, so there is no BIS.")
         _add_eeg(source, export, raw, width)
     if ".e_a" in export and source.origin.start:
-        source.events = _alarms(export[".e_a"], source.origin.start)
+        _add_alarms(source, export[".e_a"], source.origin.start)
+    if ".m_a" in export and (code := re.search(r"(?i)Case ID:[ \t]*(\w+)", _text(export[".m_a"]))):
+        source.patient = Patient(code[1])
     source.notices[:0] = notices
     source.path = lead.path
     return source
@@ -80,7 +84,8 @@ def _locate(path: Path, notices: list[str]) -> Export:
         if len(live) != 1:
             holding = f" with {len(cases):,} recordings" if len(cases) > 1 else ""
             raise InputError(
-                f"{path.name or path} is a folder{holding}; choose a recording inside it."
+                f"{path.name or path} is a folder{holding}; choose a recording inside it.",
+                Code.AMBIGUOUS,
             )
         if len(cases) > 1:
             notices.append(f"Opened the BIS export {live[0].stem}; the folder holds other files.")
@@ -92,15 +97,14 @@ def _locate(path: Path, notices: list[str]) -> Export:
         if not (found := bis_files.zipped(path)):
             raise InputError(
                 f"{path.name} is an archive or an Office document with no BIS export in it; "
-                "unpack any other recording first."
+                "unpack any other recording first.",
+                Code.UNKNOWN_FORMAT,
             )
         export = max(found, key=_worth)
         if len(found) > 1:
             name = Path(next(iter(export.values())).name).stem
-            notices.append(
-                f"The zip holds {len(found):,} exports; opened {name}, the longest. "
-                "Unpack it to open another."
-            )
+            told = f"The zip holds {len(found):,} exports; opened {name}, the longest."
+            notices.append(Message(f"{told} Unpack it to open another.", path=Path(name)))
         return export
     export = bis_files.beside(path)
     if re.search(bis_spa.HEADING, text.decode_start(head) or "", re.IGNORECASE):
@@ -108,7 +112,8 @@ def _locate(path: Path, notices: list[str]) -> Export:
     if not export:
         raise InputError(
             f"{path.name} is part of a BIS export, but the .r2a, .r4a or .spa file of the same "
-            "name is not beside it."
+            "name is not beside it.",
+            Code.NOT_FOUND,
         )
     return export
 
@@ -123,7 +128,7 @@ def _add_eeg(source: Source, export: Export, raw: Part, width: int) -> None:
     frames, spare = divmod(raw.size, 2 * width)
     check_size(Path(raw.name), samples=frames)
     if frames == 0:
-        raise InputError(f"{raw.name} is empty.")
+        raise InputError(f"{raw.name} is empty.", Code.EMPTY)
     if spare:
         notices.append(f"{raw.name} is cut off, and opens as far as it goes.")
     rate_hz, scales = _calibration(export.get(".h_a"), width, notices)
@@ -134,7 +139,8 @@ def _add_eeg(source: Source, export: Export, raw: Part, width: int) -> None:
         notices.append(f"Pauses that the .o_a index shows are kept as gaps: {len(pauses):,}.")
     for index, (uv_per_count, zero) in enumerate(scales):
         load = partial(_load, raw, width, index, zero, pauses, notices)
-        source.channels.append(Channel(f"EEG {index + 1}", load, rate_hz, uv_per_count))
+        name, opposite = f"EEG {index + 1}", f"EEG {(index + 2) % 4 + 1}"
+        source.channels.append(Channel(name, load, rate_hz, uv_per_count, opposite=opposite))
 
     stamped = (_stamp(_text(export[ending])) for ending in (".t_a", ".o_a") if ending in export)
     if start := next(filter(None, stamped), None):
@@ -207,7 +213,9 @@ def _load(
             moved |= (live := bool(piece.any()))
             pieces.append(piece.copy() if live else np.broadcast_to(np.int16(0), len(piece)))
     if not moved:
-        raise InputError(f"{raw.name} holds only zeros in channel {index + 1}: no EEG was saved.")
+        raise InputError(
+            f"{raw.name} holds only zeros in channel {index + 1}: no EEG was saved.", Code.NO_EEG
+        )
     counts = np.concatenate(pieces)
     samples = counts - np.float64(zero)
     lost = runs(counts == 0)
@@ -222,9 +230,9 @@ def _load(
     return samples
 
 
-def _alarms(log: Part, start: datetime) -> list[Event]:
+def _add_alarms(source: Source, log: Part, start: datetime) -> None:
     """Alarms, each lasting until it is cleared, and the monitor's other messages."""
-    events: list[Event] = []
+    events = source.events
     raised: dict[str, int] = {}
     for line in _text(log).splitlines():
         match = re.search(r">\s*(ALARM|CLEAR|INFO)\W*(.*?)\s*(\(ID\s*\d+\))?\s*$", line[:300])
@@ -234,10 +242,9 @@ def _alarms(log: Part, start: datetime) -> list[Event]:
         if match[1] != "CLEAR":
             if time_s >= 0 and len(events) < MAX_EVENTS:
                 raised[key] = len(events)
-                events.append(Event(time_s, f"Monitor: {match[2]}"))
+                source.report(time_s, f"Monitor: {match[2]}")
         elif (at := raised.pop(key, None)) is not None:
             events[at] = replace(events[at], duration_s=max(time_s - events[at].time_s, 0.0))
-    return events
 
 
 def _text(part: Part) -> str:

@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
-from depthscope.processing.formats import prefilter
+from depthscope.processing.errors import Code, InputError
+from depthscope.processing.formats import prefilter, readings
 from depthscope.processing.formats.amplitude import unit_factor
-from depthscope.processing.formats.edf import numerics as edf_numerics
+from depthscope.processing.formats.edf import log as edf_log
 from depthscope.processing.formats.edf.annotations import read_annotations, record_starts
 from depthscope.processing.formats.edf.header import GAP_TEXT, Header, Signal, read_header
 from depthscope.processing.formats.headings import Heading
@@ -25,9 +25,9 @@ from depthscope.processing.formats.source import (
     Request,
     Source,
     check_size,
-    numeric,
+    retime,
 )
-from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ, Event, Numeric
+from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ, Event
 
 _SLOW_HZ = 2.0
 _MAX_SPAN_S = 30 * DAY_S
@@ -78,6 +78,7 @@ class _Records:
             firsts = np.flatnonzero(np.diff(lost, prepend=-1))
             for first, stretch in zip(firsts, np.split(values, firsts[1:]), strict=True):
                 samples[steady[first] + lost[first] :][: stretch.size] = stretch.ravel()
+        if lost[-1] and not signal.tags:
             notices.append(
                 f"Jumps between records are kept as gaps: {len(firsts) - 1:,}, "
                 f"of {lost[-1] / rate_hz:,.2f} s in all."
@@ -102,7 +103,8 @@ def open_source(request: Request) -> Source:
     if max(abs(first_s), span_s) > _MAX_SPAN_S:
         raise InputError(
             f"{request.path.name} has record times that span {max(abs(first_s), span_s):.3g} s, "
-            f"which is past the limit of {_MAX_SPAN_S / DAY_S:g} days."
+            f"which is past the limit of {_MAX_SPAN_S / DAY_S:g} days.",
+            Code.TOO_LARGE,
         )
     records = _Records(replace(header, records=len(starts_s)), starts_s - first_s)
     start = header.origin.start
@@ -118,8 +120,9 @@ def open_source(request: Request) -> Source:
     skips = [event for event in events if event.text == GAP_TEXT]
     if skips and not any(signal.tags for signal in header.signals):
         source.notices.append(f"Stretches marked {GAP_TEXT} are gaps: {len(skips):,}.")
+    edf_log.take(header, source)
     _add_signals(records, skips, source)
-    scores = any(Heading(name).numeric for name in source.numerics)
+    scores = source.exact_numerics or any(Heading(name).numeric for name in source.numerics)
     if not (source.channels or scores or request.score_only):
         fastest_hz = max(records.rate_hz(s) for s in header.signals if not s.is_annotations)
         cause = (
@@ -128,50 +131,44 @@ def open_source(request: Request) -> Source:
             if fastest_hz < MIN_RATE_HZ
             else "its signals are triggers, or have no usable range in the header"
         )
-        raise InputError(f"{request.path.name} holds no EEG: {cause}.")
+        raise InputError(f"{request.path.name} holds no EEG: {cause}.", Code.NO_EEG)
     if request.rate_hz and source.channels:
-        _retime(source, (source.channels[0].rate_hz or request.rate_hz) / request.rate_hz)
+        retime(source, (source.channels[0].rate_hz or request.rate_hz) / request.rate_hz)
     return source
 
 
 def _add_signals(records: _Records, skips: list[Event], source: Source) -> None:
-    header, exact, unusable = records.header, None, []
+    slow: list[readings.Readings] = []
+    header, unusable = records.header, []
     for index, signal in enumerate(header.signals):
-        if signal.is_annotations or not signal.count or "remainder" in signal.tags:
+        if signal.is_annotations or not signal.count or edf_log.is_taken(signal, source):
             continue
         rate_hz, uv_per_unit = records.rate_hz(signal), unit_factor(signal.unit)
         heading = Heading.parse(signal.label)
         score = None if uv_per_unit and rate_hz >= MIN_RATE_HZ else heading.numeric
-        if "readings" in signal.tags:
-            exact = edf_numerics.unpack(b"".join(b.tobytes() for b in header.blocks(signal)))
-            if exact is None:
-                source.notices.append("The numerics' exact times are lost; their signals are used.")
-        elif not math.isfinite(signal.gain) or signal.gain == 0:
+        if not math.isfinite(signal.gain) or signal.gain == 0:
             unusable.append(signal.label)
         elif signal.unit.lower() == "boolean" or (header.width, signal.label) == (3, "Status"):
             source.notices.append(f"Left out {signal.label}, which holds trigger bits.")
         elif "signal" not in signal.tags and (score or signal.tags or rate_hz <= _SLOW_HZ):
-            name = score or signal.label.lower()
-            if name in source.numerics:
-                name = f"{signal.label.lower()} #{index + 1}"
-            source.numerics[name] = _numeric(records, signal, name, bool(score), source.notices)
+            # Some programs give every signal the unit of the EEG.
+            unit = heading.unit if score and uv_per_unit else signal.unit or heading.unit
+            slow.append(_readings(records, signal, Heading(heading.name, unit)))
         else:
             load = partial(records.samples, index, [] if signal.tags else skips, source.notices)
             filters = prefilter.parse(signal.prefiltering)
             source.channels.append(
                 Channel(signal.label, load, rate_hz, uv_per_unit, filters=filters)
             )
-    source.numerics = exact or source.numerics
     source.channels.sort(
         key=lambda channel: not MIN_RATE_HZ <= (channel.rate_hz or 0) <= MAX_RATE_HZ
     )
+    source.numerics = source.numerics or readings.named(slow, source.notices)
     if unusable:
         source.notices.append(f"Left out signals with no usable range: {', '.join(unusable)}.")
 
 
-def _numeric(
-    records: _Records, signal: Signal, name: str, is_score: bool, notices: list[str]
-) -> Numeric:
+def _readings(records: _Records, signal: Signal, heading: Heading) -> readings.Readings:
     rate_hz = records.rate_hz(signal)
     check_size(records.header.path, samples=records.header.records * signal.count)
     times_s = (records.starts_s[:, None] + np.arange(signal.count) / rate_hz).ravel()
@@ -180,19 +177,4 @@ def _numeric(
     whole = np.rint(values)
     if abs(signal.gain) < 0.1:
         values = np.where(np.abs(values - whole) < 0.99 * abs(signal.gain), whole, values)
-    values = values.round(9) + 0.0
-    if is_score:
-        return numeric(name, times_s, values, notices)
-    return Numeric(times_s, values, hold_s=2 / rate_hz)
-
-
-def _retime(source: Source, stretch: float) -> None:
-    """Keep events and numerics beside their samples when the user overrides the only rate."""
-    if len({channel.rate_hz for channel in source.channels}) == 1:
-        source.events = [
-            Event(e.time_s * stretch, e.text, e.duration_s * stretch) for e in source.events
-        ]
-        for name, each in source.numerics.items():
-            source.numerics[name] = Numeric(
-                each.times_s * stretch, each.values, each.hold_s * stretch
-            )
+    return readings.Readings(heading, times_s, values.round(9) + 0.0)

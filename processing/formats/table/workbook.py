@@ -13,13 +13,15 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError, prefixed
 from depthscope.processing.formats import reference, registry
 from depthscope.processing.formats.channels import is_named_as_eeg
-from depthscope.processing.formats.source import Request, Source
+from depthscope.processing.formats.readings import free_name
+from depthscope.processing.formats.source import Request, Source, numeric
 from depthscope.processing.formats.table.workbook_size import (
     check_binary_workbook,
     check_filled,
@@ -44,7 +46,7 @@ def open_source(request: Request) -> Source:
     path, scratch = request.path, _Scratch()
     sheets: dict[str, Source] = {}
     faults: dict[str, InputError] = {}
-    texts = _write_sheets(path, scratch.folder)
+    texts = write_sheets(path, scratch.folder)
     for name, text in sorted(texts.items(), key=lambda pair: -pair[1].stat().st_size):
         try:
             sheet = registry.open_text(replace(request, path=text))
@@ -57,7 +59,7 @@ def open_source(request: Request) -> Source:
         sheet.channels = [replace(c, load=scratch.keeping(c.load)) for c in sheet.channels]
         sheet.path, sheets[name] = None, sheet
     if not sheets:
-        raise next(iter(faults.values()), InputError(f"{path.name} is empty."))
+        raise next(iter(faults.values()), InputError(f"{path.name} is empty.", Code.EMPTY))
 
     def worth(name: str) -> tuple[bool, ...]:
         sheet = sheets[name]
@@ -66,35 +68,64 @@ def open_source(request: Request) -> Source:
         named = any(is_named_as_eeg(f"{name} {channel.name}") for channel in sheet.channels)
         timed = any((channel.rate_hz or 0) > 2 for channel in sheet.channels)
         largest = name == next(iter(sheets))
-        return named and timed, named, timed, largest and bool(sheet.channels), bool(sheet.numerics)
+        return (
+            named and timed,
+            named,
+            timed,
+            largest and bool(sheet.channels),
+            "bis" in sheet.numerics,
+            bool(sheet.numerics),
+        )
 
     chosen = max(sheets, key=worth)
     source = sheets.pop(chosen)
     if len(texts) > 1:
         source.notices.insert(0, f'Read the sheet "{chosen}".')
     _add_other_sheets(source, sheets)
-    source.notices += [f'Left out the sheet "{name}": {fault}' for name, fault in faults.items()]
+    source.notices += [
+        prefixed(f'Left out the sheet "{name}": ', fault.message) for name, fault in faults.items()
+    ]
     return source
 
 
 def _add_other_sheets(source: Source, sheets: dict[str, Source]) -> None:
     """Take numerics and events from sheets without EEG, and channels from sheets of EEG alone."""
+    for sheet in sheets.values():
+        _as_readings(sheet)
     bare = not any(sheet.numerics or sheet.events for sheet in (source, *sheets.values()))
     for name, sheet in sheets.items():
         shift_s, how = reference.shift(source.origin, sheet.origin)
         if sheet.channels and bare and shift_s == 0:
             source.channels += [replace(c, name=f"{name}/{c.name}") for c in sheet.channels]
-        elif sheet.channels or not source.numerics.keys().isdisjoint(sheet.numerics):
+        elif sheet.channels or _repeats(source, sheet):
             source.notices.append(f'Left out the sheet "{name}"; save it alone to open it.')
         else:
-            for key, numeric in sheet.numerics.items():
-                source.numerics[key] = replace(numeric, times_s=numeric.times_s + shift_s)
+            for key, each in sheet.numerics.items():
+                own = free_name(source.numerics, f"{name}/{key}") if key in source.numerics else key
+                source.numerics[own] = replace(each, times_s=each.times_s + shift_s)
             source.events += [replace(e, time_s=e.time_s + shift_s) for e in sheet.events]
             source.notices.append(f'The sheet "{name}" is lined up {how}.')
-            source.notices += [f"{name}: {notice}" for notice in sheet.notices]
+            source.notices += [prefixed(f"{name}: ", notice) for notice in sheet.notices]
 
 
-def _write_sheets(path: Path, folder: Path) -> dict[str, Path]:
+def _repeats(source: Source, sheet: Source) -> bool:
+    """Whether a sheet has the numbers of one that is already read, as another case would."""
+    shared = source.numerics.keys() & sheet.numerics
+    return "bis" in shared or (bool(shared) and shared == sheet.numerics.keys())
+
+
+def _as_readings(sheet: Source) -> None:
+    """Beside another sheet, channels too slow for EEG are numbers."""
+    if all(0 < (channel.rate_hz or 0) <= 2 for channel in sheet.channels):
+        for channel in sheet.channels:
+            values = channel.load()
+            given = np.flatnonzero(np.isfinite(values))
+            made = numeric("", given / (channel.rate_hz or 1), values[given], sheet.notices)
+            sheet.numerics[free_name(sheet.numerics, channel.name)] = made
+        sheet.channels = []
+
+
+def write_sheets(path: Path, folder: Path) -> dict[str, Path]:
     """Each filled sheet as a text file, which bears the workbook's name for the messages."""
     texts: dict[str, Path] = {}
     with path.open("rb") as file:
@@ -107,19 +138,24 @@ def _write_sheets(path: Path, folder: Path) -> dict[str, Path]:
             book = CalamineWorkbook.from_filelike(file)
             names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
             if len(names) > _MAX_SHEETS:
-                raise InputError(f"{path.name} has more than the limit of {_MAX_SHEETS} sheets.")
+                raise InputError(
+                    f"{path.name} has more than the limit of {_MAX_SHEETS} sheets.", Code.TOO_LARGE
+                )
             for number, name in enumerate(names):
                 if (sheet := book.get_sheet_by_name(name)).height:
                     check_filled(path, name, sheet.height, sheet.width)
                     texts[name] = folder / str(number) / path.name
                     _write(sheet.iter_rows(), texts[name])
         except PasswordError as error:
-            raise InputError(f"{path.name} is locked with a password; save it without.") from error
+            raise InputError(
+                f"{path.name} is locked with a password; save it without.", Code.UNREADABLE
+            ) from error
         except (InputError, OSError, MemoryError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in the library's Rust is no Exception.
             raise InputError(
-                f"{path.name} is cut off, damaged, or an Office document that is no workbook."
+                f"{path.name} is cut off, damaged, or an Office document that is no workbook.",
+                Code.DAMAGED,
             ) from error
     return texts
 
