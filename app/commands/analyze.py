@@ -80,7 +80,7 @@ def _opens(path: Path, options: dict[str, Any]) -> bool:
     from depthscope.processing.formats import read
 
     try:
-        read(path, **{**options, "reference": None, "events": None})
+        read(path, **{k: x for k, x in options.items() if k not in ("reference", "events")})
     except InputError as error:
         return isinstance(error, OptionNeededError)
     return True

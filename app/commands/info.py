@@ -28,7 +28,7 @@ def _facts(recording: Recording) -> dict[str, Any]:
 
     from depthscope.processing.events.stored import event_fields
 
-    numerics = {
+    numerics: dict[str, dict[str, Any]] = {
         name: {"readings": len(each.values), "valid": int(np.isfinite(each.values).sum())}
         | ({"unit": each.unit} if each.unit else {})
         for name, each in recording.numerics.items()
@@ -66,7 +66,11 @@ def _lines(recording: Recording) -> Iterator[str]:
         if len(items) > _LISTED:
             items[_LISTED:] = [f"and {len(items) - _LISTED:,} more, which --json lists"]
     patient = recording.patient
-    who = [patient.label, patient.age_years and f"{patient.age_years:g} years", patient.technique]
+    who = [
+        patient.label,
+        f"{patient.age_years:g} years" if patient.age_years else "",
+        patient.technique,
+    ]
     sections = {
         "Simulated": ["yes" if facts["simulated"] else "no"],
         "Duration": [f"{minutes // 60}:{minutes % 60:02}:{seconds:02} ({facts['duration_s']:g} s)"],

@@ -47,7 +47,7 @@ class _Claim:
 
 def is_held(values: Floats) -> bool:
     """Whether values that stand beside each sample of a wave are a slow number, and no wave."""
-    return np.count_nonzero(np.diff(values[~np.isnan(values)])) <= HELD_SHARE * len(values)
+    return int(np.count_nonzero(np.diff(values[~np.isnan(values)]))) <= HELD_SHARE * len(values)
 
 
 def named(found: Sequence[Readings], notices: list[str]) -> dict[str, Numeric]:

@@ -32,7 +32,7 @@ def event_tables(folder: Path, avoided: Iterable[Path | None] = ()) -> dict[str,
 
     "case1_events.csv" is named after "case1", and goes before "case1.csv".
     """
-    plain, marked = defaultdict(list), defaultdict(list)
+    plain, marked = defaultdict[str, list[Path]](list), defaultdict[str, list[Path]](list)
     for file in find_recordings(folder, avoided):
         if file.suffix.lower() in TABLES:
             stem = _OF_EVENTS.sub("", file.stem)

@@ -239,4 +239,5 @@ def open_case(path: str | Path, *, weights: GivenWeights = (), **options: Any) -
     """
     from depthscope.processing.formats import read
 
-    return CaseRecord(read(path, **{"leads": MAX_LEADS} | options), weights=weights).analyse()
+    options.setdefault("leads", MAX_LEADS)
+    return CaseRecord(read(path, **options), weights=weights).analyse()

@@ -73,7 +73,7 @@ def analyse(
 def _chosen(wanted: Sequence[str], recording: Recording) -> list[str]:
     """The recording's names for those given, which may be spelt as the file's headings are."""
     spelt = {numerics.words(name): name for name in recording.numerics}
-    names = []
+    names: list[str] = []
     for name in wanted:
         found = (
             name.lower() if name.lower() in recording.numerics else None,

@@ -72,7 +72,7 @@ class Member:
         except OptionNeededError as error:
             if not (self.may_lack_channel and error.option == "channel"):
                 raise
-        recording = read(self.path, **{**self.options, "channel": None})
+        recording = read(self.path, **{k: x for k, x in self.options.items() if k != "channel"})
         recording.notices.append(
             f'It has no channel "{self.options["channel"]}", so {recording.channel} is analysed.'
         )

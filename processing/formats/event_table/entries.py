@@ -206,7 +206,7 @@ def _settle(
     for i in sorted(timed_columns, key=worth, reverse=True)[1:]:
         roles[i] = _Role.UNKNOWN
     has_text = bool(set(roles) & {_Role.TEXT, _Role.DRUG, _Role.DOSES_OF})
-    unused = []
+    unused: list[str] = []
     for i, column in enumerate(columns):
         if roles[i] is _Role.UNKNOWN and column:
             if has_text or _is_mostly(parse_stamp, column) or patient.field_of(names[i]):

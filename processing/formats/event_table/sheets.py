@@ -58,9 +58,9 @@ def read_sheets(path: Path, notices: list[str]) -> list[Sheet]:
         found = []
         with tempfile.TemporaryDirectory(prefix="depthscope-") as folder:
             written = write_sheets(path, Path(folder))
-            for name, file in written.items():
+            for name, saved in written.items():
                 try:
-                    found.append(_sheet(name, file, notices))
+                    found.append(_sheet(name, saved, notices))
                 except InputError:
                     if len(written) == 1:
                         raise
@@ -79,17 +79,19 @@ def _sheet(name: str, path: Path, notices: list[str]) -> Sheet:
     if len(lines) > _MAX_LINES:
         raise too_many(path)
     top = "\n".join(lines[:_JUDGED_LINES])
-    separator = max(_SEPARATORS, key=lambda each: _fit(_rows(top, each)))
+    separator = max(_SEPARATORS, key=lambda each: _fit(top, each))
     rows = _rows(content, separator)
     if len(rows) > MAX_EVENTS + _JUDGED_LINES:
         raise too_many(path)
     return Sheet(name, separator, rows)
 
 
-def _fit(rows: list[tuple[int, list[str]]]) -> tuple[int, bool]:
+def _fit(content: str, separator: str) -> tuple[float, bool]:
     """How many rows have a time beside another cell; then whether any is divided at all."""
-    divided = [row for _, row in rows if len(row) > 1]
-    return sum(any(map(parse_stamp, row)) for row in divided), bool(divided)
+    divided = [row for _, row in _rows(content, separator) if len(row) > 1]
+    timed = sum(any(map(parse_stamp, row)) for row in divided)
+    # Spaces also stand within dates and texts.
+    return timed / 2 if separator == " " else timed, bool(divided)
 
 
 def _rows(content: str, separator: str) -> list[tuple[int, list[str]]]:

@@ -84,7 +84,9 @@ def parse_stamp(cell: str, decimal: str = ".") -> Stamp | None:
     if found["sign"] or found["utc"]:
         ahead = timedelta(hours=int(found["zh"] or 0), minutes=int(found["zm"] or 0))
         # "09:05-09:40" is a span, and no zone.
-        if ahead > timedelta(hours=14) or (found["sign"] and not (found["c"] or found["date"])):
+        if ahead > timedelta(hours=14) or (
+            found["sign"] == "-" and not (found["c"] or found["date"])
+        ):
             return None
         zone = timezone(-ahead if found["sign"] == "-" else ahead)
     half, date = bool(found["half"]), found["date"] or ""

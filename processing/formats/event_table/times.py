@@ -290,8 +290,9 @@ def _refusal(
         finding = f"{none}, which runs from {first} to {last}"
         advice = "if its clock is wrong, give the true start with --start"
         return InputError(advising(Code.OTHER_CLOCK, finding, advice))
+    read_as = f", when read as {readings[0].words}" if readings else ""
     return InputError(
-        f"{none} of {recording.duration_s:,.0f} s, when read as {readings[0].words}; "
+        f"{none} of {recording.duration_s:,.0f} s{read_as}; "
         'a heading such as "Time (min)" or "Time (ms)" states their unit.',
         Code.NO_OVERLAP,
     )
