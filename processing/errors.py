@@ -25,6 +25,8 @@ class Code(StrEnum):
     NO_SCORE = "no_score"
     NO_EVENTS = "no_events"
     NO_OVERLAP = "no_overlap"
+    OF_EVENT_TABLE = "of_event_table"
+    ODD_ROWS = "odd_rows"
     # Of what an option mends.
     NO_SUCH_CHANNEL = "no_such_channel"
     NO_SUCH_NUMERIC = "no_such_numeric"

@@ -6,7 +6,7 @@ import math
 import re
 from pathlib import Path
 
-from depthscope.processing.errors import Code, InputError, prefixed
+from depthscope.processing.errors import Code, InputError, Message, advising, prefixed
 from depthscope.processing.events import Event, EventKind, EventOrigin, in_order
 from depthscope.processing.formats import registry
 from depthscope.processing.formats.event_table import entries, sheets, times
@@ -48,7 +48,15 @@ def read_events(path: str | Path, recording: Recording) -> tuple[list[Event], li
             raise faults[0]
         if len(events) > MAX_EVENTS:
             raise sheets.too_many(path)
-    return list(in_order(events)), [prefixed(f"{path.name}: ", each) for each in notices]
+    return list(in_order(events)), [_about(path, each) for each in notices]
+
+
+def _about(path: Path, notice: str) -> Message:
+    """Its `finding`, which a report prints, has neither the table's name nor a row's words."""
+    said = notice if isinstance(notice, Message) else Message(notice, Code.OF_EVENT_TABLE)
+    finding = said.fields.get("finding", notice.removesuffix("."))
+    fields = said.fields | {"finding": f"Table of events: {finding}", "path": path}
+    return Message(f"{path.name}: {notice}", said.code, **fields)
 
 
 def _table_in(folder: Path, recording: Recording) -> Path:
@@ -98,7 +106,8 @@ def _events_of(sheet: Sheet, recording: Recording, path: Path, notices: list[str
     ):
         if rows:
             more = f", and {len(rows) - _LISTED:,} more" * (len(rows) > _LISTED)
-            notices.append(f"{what}: {', '.join(rows[:_LISTED])}{more}.")
+            listed = ", ".join(rows[:_LISTED]) + more
+            notices.append(advising(Code.ODD_ROWS, f"{what} ({len(rows):,})", listed, rows=listed))
     if not events:
         raise InputError(f"{path.name} has no row with both a time and a text.", Code.NO_EVENTS)
     return events

@@ -21,6 +21,7 @@ from depthscope.processing.numerics import USUAL
 _RATE = re.compile(r"fs|s?rate|sampl\w* ?(rate|freq\w*)")
 _PRESSURE = re.compile(r"n?i?bp|abp|art|(arterial |blood )+pressure")
 _BIS = (USUAL["bis"], USUAL["bis_right"])
+_SPAN = re.compile(r"(start|onset|end|stop|offset|duration)\b")
 _DEPTH_SCORES = ("psi", "qcon", "se", "score")
 
 
@@ -150,7 +151,7 @@ def _holds_readings(roles: Roles, layout: Layout) -> bool:
 def _is_a_time(column: Column, time: Column, layout: Layout) -> bool:
     """False for a measurement in a unit of time, such as "Suppression time (s)"."""
     heading = column.heading
-    if column is time or heading.name == heading.unit or heading.words.startswith("duration"):
+    if column is time or heading.name == heading.unit or _SPAN.match(heading.words):
         return True
     values = np.array([cells.number(cell, layout.decimal) for cell in column.sample])
     return _advances(np.abs(values - values[0]), 1) and _changes(column) > len(values) / 4

@@ -95,13 +95,10 @@ def test_no_row_is_lost_in_silence(tmp_path):
         (300, "Moved"),
         (900, "Cough, mild"),
     ]
-    for told in (
-        'read: line 3 ("soon Lost")',
-        "no text: line 5",
-        "recording: line 7",
-        "starts: line 2",
-    ):
-        assert told in " ".join(notices)
+    told = ['read (1); line 3 ("soon Lost")', "text (1); line 5", "recording (1); line 7", "line 2"]
+    assert all(each in " ".join(notices) for each in told)
+    printed = " ".join(notice.fields["finding"] for notice in notices)
+    assert not any(private in printed for private in ("e.csv", "Late", "16:00"))
 
 
 def test_a_guess_is_told(tmp_path):
