@@ -197,7 +197,7 @@ def _notices(page: Page, notices: Sequence[str]) -> None:
         more = len(notices) > _MOST_NOTICES
         page.heading("Notices", f"The first {_MOST_NOTICES} of {len(notices):,}" if more else "")
     for notice in notices[:_MOST_NOTICES]:
-        page.paragraph(without_flag_advice(notice))
+        page.paragraph(notice)
 
 
 def _events(page: Page, in_time: Sequence[Event]) -> Sequence[Event]:
@@ -271,7 +271,8 @@ def write_report(
         "The analysis had not finished: the figures cover only a part.": not summary.complete,
         "The weights were fitted on simulated data.": own_weights and own_weights.simulated,
     }
-    notices = [*dict.fromkeys(filter(None, [notes.notice, *recording.notices]))]
+    told = filter(None, [notes.notice, *recording.notices])
+    notices = [*dict.fromkeys(map(without_flag_advice, told))]
     if own_weights:
         notices.insert(0, "Depth comes from the user's weights, not the shipped ones.")
     facts = [f"Duration {clock(case.duration_s)}"]

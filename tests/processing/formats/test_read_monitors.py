@@ -245,7 +245,8 @@ def test_every_real_file_opens_or_gets_its_reason(shared):
             assert path.name in str(error)  # noqa: PT017
     trend = read(data / "bis-spa" / "L05301912.spa")
     firsts = {name: numeric.values[0] for name, numeric in trend.numerics.items()}
-    assert firsts == {"bis": 96.6, "sqi": 50.6, "sr": 0, "emg": 47.1, "sef": 15.7}
+    usual = {"bis": 96.6, "sqi": 50.6, "sr": 0, "emg": 47.1, "sef": 15.7}
+    assert firsts.items() >= (usual | {"totpow": 68.5, "impednce": 8.8, "sqi_ch2": 100}).items()
     assert read(data / "bis-spa" / "S05102035.spa").start == datetime(2022, 5, 10, 20, 33, 12)
 
 
