@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.out.suffix.lower() not in WRITERS:
         raise argparse.ArgumentError(None, f"OUT must end in one of {', '.join(WRITERS)}")
-    refuse_overwriting(arguments.out, [arguments.file, arguments.reference])
+    refuse_overwriting(arguments.out, [arguments.file, arguments.reference, arguments.events])
     common.refuse_unwritable(arguments.out)
     recording = read(arguments.file, **common.read_options(arguments))
     notes = load_notes(recording)
