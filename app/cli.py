@@ -10,10 +10,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from depthscope.app.commands import COMMANDS
 from depthscope.app.commands.common import tell
+from depthscope.app.commands.signals import Interrupter, ending_signals, handling
 from depthscope.processing.errors import InputError
 from depthscope.widgets.wording import DISCLAIMER
 
@@ -43,7 +45,7 @@ def _window_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(words: list[str]) -> int:
+def _run(words: list[str], interrupter: Interrupter) -> int:
     if words and words[0] in COMMANDS:
         name = words.pop(0)
         parser = argparse.ArgumentParser(prog=f"depthscope {name}", description=COMMANDS[name])
@@ -52,10 +54,13 @@ def _run(words: list[str]) -> int:
         if words and words[0].isalpha() and not os.path.exists(words[0]):
             for meant in difflib.get_close_matches(words[0].lower(), COMMANDS, n=1, cutoff=0.75):
                 parser.error(f"there is no command or file '{words[0]}'; did you mean '{meant}'?")
-    command = import_module(f"depthscope.app.commands.{name}")
-    command.configure(parser)
+    # An exception would be lost in Qt's event loop, and a live case has to be closed.
+    signals = [] if name in ("window", "monitor") else ending_signals()
     try:
-        return int(command.run(parser.parse_intermixed_args(words)))
+        with handling(signals, interrupter):
+            command = import_module(f"depthscope.app.commands.{name}")
+            command.configure(parser)
+            return int(command.run(parser.parse_intermixed_args(words)))
     except argparse.ArgumentError as error:
         parser.error(str(error))
 
@@ -67,9 +72,11 @@ def main(words: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)  # Spares the collections on the way out.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    interrupter = Interrupter()
     try:
-        status = _run(list(sys.argv[1:] if words is None else words))
-        sys.stdout.flush()
+        status = _run(list(sys.argv[1:] if words is None else words), interrupter)
+        if sys.stdout:
+            sys.stdout.flush()
         return status
     except InputError as error:
         tell(f"depthscope: {error}")
@@ -83,6 +90,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except MemoryError:
         tell("depthscope: This computer has too little free memory for that input.")
     except KeyboardInterrupt:
-        tell("depthscope: Interrupted.")
-        return 130
+        with suppress(OSError):  # After SIGHUP there may be no terminal.
+            tell("depthscope: Interrupted.")
+        return 128 + interrupter.number
     return 1

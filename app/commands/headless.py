@@ -6,71 +6,63 @@ import math
 import signal
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr, redirect_stdout
 
 from depthscope.app.commands.common import tell
-from depthscope.processing.case import Case
-from depthscope.processing.engine.engine import Engine, table
+from depthscope.app.commands.spool import Spool
+from depthscope.app.commands.signals import ending_signals, handling
+from depthscope.processing.engine.engine import table
 from depthscope.processing.engine.results_csv import csv_text
 from depthscope.processing.errors import InputError
 from depthscope.processing.files.safe_text import printable
 from depthscope.processing.indices.depth.doubt import Doubt, doubts
 from depthscope.processing.indices.models.weights import Weights
 from depthscope.processing.live.live_case import LiveCase, LiveStatus
-from depthscope.processing.record.alarms import Alarms
+from depthscope.processing.live.live_record import LiveRecord
+from depthscope.processing.record.alarms import Change
 from depthscope.processing.record.doubted import explained
 
 #: A monitor that has said nothing by then is given up.
 FIRST_WORD_S = 15.0
 _IDLE_S = 0.02
-_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 
 
 class _Printer:
-    """Turns the blocks of a live case into rows and alarms, and notes both in its recording."""
+    """Prints the rows, alarms and doubts of a live case's record as they come."""
 
-    def __init__(
-        self, live: LiveCase, rate_hz: float, ids: Sequence[str], weights: Sequence[Weights]
-    ) -> None:
-        self._live, self._ids = live, ids
-        self.case = Case(rate_hz)
-        self._engine = Engine(self.case, spectra=False, weights=weights)
-        self._alarms = Alarms(has_eeg=live.has_eeg)
-        self._printed_s = int(live.resumed_s)
+    def __init__(self, live: LiveCase, ids: Sequence[str], weights: Sequence[Weights]) -> None:
+        self._joined = LiveRecord(live, other_leads=False, spectra=False, weights=weights)
+        self.record, self._ids = self._joined.record, ids
         self._doubt = Doubt.NONE
-        sys.stdout.writelines(csv_text(table(self.case, ids, 0, 0)))
-        sys.stdout.flush()
+        self._in_the_past = bool(live.resumed_s)
+        sys.stdout.writelines(csv_text(table(self.record.case, ids, 0, 0)))
 
     def catch_up(self) -> None:
-        live, case = self._live, self.case
-        while block := live.read():
-            case.add(block)
-        case.scale_problem = live.status.scale_problem
-        self._engine.finish(self._ids)
-        changes = self._alarms.update(case, live.status.recorder_fault)
-        standing = {(each.id, each.time_s) for each in self._alarms.active}
-        for change in changes:
-            # Of a resumed case's past, only the alarms that still stand are news.
-            is_new = change.time_s > live.resumed_s or not live.resumed_s
-            if is_new:
-                live.note_alarm(change)
-            if is_new or (change.id, change.time_s) in standing:
-                what = f"{change.priority.label} alarm" if change.active else "Alarm ended"
-                tell(printable(f"{change.time_s:.0f} s: {what}: {change.text}"))
-        if case.seconds > self._printed_s:
-            columns = table(case, self._ids, self._printed_s, case.seconds)
-            self._tell_doubts()
-            self._printed_s = case.seconds
-            live.note_shown(columns)
+        joined, record, first_s = self._joined, self.record, self._joined.noted_s
+        while joined.receive():
+            pass
+        record.compute(self._ids)
+        changes = joined.watch(self._ids)
+        for change in (*self._still_standing(changes), *changes):
+            what = f"{change.priority.label} alarm" if change.active else "Alarm ended"
+            tell(printable(f"{change.time_s:.0f} s: {what}: {change.text}"))
+        if joined.noted_s > first_s:
+            self._tell_doubts(first_s)
+            columns = table(record.case, self._ids, first_s, joined.noted_s)
             sys.stdout.writelines(csv_text(columns, heading=False))
-            sys.stdout.flush()
 
-    def _tell_doubts(self) -> None:
+    def _still_standing(self, changes: list[Change]) -> list[Change]:
+        """Of a resumed case's past, only the alarms that still stand are news."""
+        standing = self.record.alarms.standing.active if self._in_the_past else ()
+        self._in_the_past = False
+        return [each for each in standing if each.id not in {change.id for change in changes}]
+
+    def _tell_doubts(self, first_s: int) -> None:
         """Say at once, as the readout does, when a doubt begins, changes or ends."""
-        first = self._printed_s
-        depths = self.case.column("depth")[first:]
+        case = self.record.case
         for time_s, (depth, code) in enumerate(
-            zip(depths, doubts(self.case, first), strict=True), first + 1
+            zip(case.column("depth")[first_s:], doubts(case, first_s), strict=True), first_s + 1
         ):
             # A blank settles nothing.
             if math.isfinite(depth) and (doubt := Doubt(int(code))) is not self._doubt:
@@ -78,59 +70,92 @@ class _Printer:
                 self._doubt = doubt
 
 
-def _news(status: LiveStatus) -> list[str]:
-    sentences = [
-        status.recording and f"Recording to {status.recording}",
-        status.demo and "The monitor is in demo mode: the data is simulated.",
-        status.advice,
-        status.warning,
-        status.scale_problem,
-        *status.notices,
-    ]
-    return [printable(sentence) for sentence in sentences if sentence]
+class _News:
+    """Tells each sentence of a status when it first appears."""
+
+    def __init__(self) -> None:
+        self._told: list[str] = []
+
+    def tell(self, status: LiveStatus) -> None:
+        sentences = [
+            status.recording and f"Recording to {status.recording}",
+            status.demo and "The monitor is in demo mode: the data is simulated.",
+            # Until the monitor is heard, its advice is kept for the last word.
+            status.heard and status.advice,
+            status.warning,
+            status.scale_problem,
+            *(each for each in status.notices if each != status.recorder_fault),
+        ]
+        news = [printable(sentence) for sentence in sentences if sentence]
+        for sentence in news:
+            if sentence not in self._told:
+                tell(sentence)
+        self._told = news
 
 
 def _follow(
-    live: LiveCase, ids: Sequence[str], weights: Sequence[Weights], stop: list[int]
+    live: LiveCase, ids: Sequence[str], weights: Sequence[Weights], rows: Spool, stop: list[int]
 ) -> None:
-    printer: _Printer | None = None
-    told: list[str] = []
-    while True:
-        if stop:
-            live.disconnect()
-        status = live.status
-        hopeless = not status.connected or status.silent_s > FIRST_WORD_S or status.ended
-        if status.advice and hopeless and not status.heard and not stop:
-            raise InputError(status.advice)
-        # Until the monitor is heard, its advice is kept for the last word.
-        news = [each for each in _news(status) if status.heard or each != status.advice]
-        for sentence in news:
-            if sentence not in told:
-                tell(sentence)
-        told = news
-        if printer is None and (layout := live.layout):
-            printer = _Printer(live, layout.rate_hz, ids, weights)
-        if printer:
-            printer.catch_up()
-        if status.ended:
-            return
-        time.sleep(_IDLE_S)
-
-
-def monitor(live: LiveCase, ids: Sequence[str], weights: Sequence[Weights]) -> int:
-    """Run the case to its end, and return the exit status: 1 if it is not safely recorded."""
-    stop: list[int] = []
-    handlers = {n: signal.signal(n, lambda number, _frame: stop.append(number)) for n in _SIGNALS}
+    """Run the case until it ends, and close it."""
+    printer, news, warned = None, _News(), False
     live.start()
     try:
-        _follow(live, ids, weights, stop)
+        while True:
+            if stop or rows.reader_left:
+                live.disconnect()
+            status = live.status
+            news.tell(status)
+            hopeless = not status.connected or status.silent_s > FIRST_WORD_S or status.ended
+            if status.advice and hopeless and not status.heard and not stop:
+                raise InputError(status.advice)
+            if printer is None and live.layout and status.heard:
+                printer = _Printer(live, ids, weights)
+            if printer:
+                printer.catch_up()
+                if not (warned or rows.reader_left) and (fault := rows.fault):
+                    tell(f"Cannot write to standard output: {fault}. The case goes on.")
+                    warned = True
+            if status.ended:
+                return
+            time.sleep(_IDLE_S)
     finally:
         live.stop()
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        news.tell(live.status)
+
+
+def _fault_of(live: LiveCase) -> str:
+    """What is wrong with a case that has ended, or ""."""
     status = live.status
-    if fault := status.error or status.recorder_fault:
-        raise InputError(printable(fault))
-    if not status.heard:
-        raise InputError(status.advice or f"No data came from {live.connection.port}.")
-    return 0
+    faults = [status.error, status.recorder_fault or status.elsewhere]
+    if any(faults) or status.heard:
+        return " ".join(filter(None, faults))
+    return status.advice or f"No data came from {live.connection.port}."
+
+
+def monitor(
+    make_case: Callable[[], LiveCase], ids: Sequence[str], weights: Sequence[Weights]
+) -> int:
+    """Run the case to its end. The status is 1 unless all is in its file and was printed."""
+    stop: list[int] = []
+    rows, words = Spool(sys.stdout), Spool(sys.stderr)
+    with (
+        handling([signal.SIGINT, *ending_signals()], stop.append),
+        redirect_stdout(rows),
+        redirect_stderr(words),
+    ):
+        try:
+            live = make_case()
+            _follow(live, ids, weights, rows, stop)
+            fault = _fault_of(live)
+        except InputError as error:
+            fault = str(error)
+        finally:
+            printed = rows.finish()
+        if rows.reader_left:  # As with `head`, it has had enough.
+            tell("The case was ended, because the reader of standard output has closed it.")
+        elif not (printed or fault):
+            fault = f"Not all rows were printed; analyze gives them from {live.status.recording}."
+        if fault:
+            tell(printable(f"depthscope: {fault}"))
+        told = words.finish()
+    return int(bool(fault) or not (told or rows.reader_left))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 from depthscope.app.commands import common
@@ -17,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=common.positive, metavar="SECONDS", help="stop after this much signal")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--record", type=Path, metavar="FILE", help="a new .dscope file (default: the data folder)")
-    add("--resume", type=Path, metavar="FILE", help="carry on the case in this .dscope file")
+    add("--resume", type=Path, metavar="FILE", help="carry on this case, with its settings")
     common.add_indices_option(parser, "further columns with --headless")
     common.add_weights_option(parser)
     add = parser.add_argument_group("the connection").add_argument
@@ -60,4 +61,4 @@ def run(arguments: argparse.Namespace) -> int:
     for target in filter(None, (arguments.record, arguments.save_raw)):
         common.refuse_unwritable(target)
     weights = common.load_weights(arguments.weights, [*DEFAULT_IDS, *arguments.indices])
-    return monitor(LiveCase(connection, **case), arguments.indices, list(weights.values()))
+    return monitor(partial(LiveCase, connection, **case), arguments.indices, list(weights.values()))

@@ -7,11 +7,11 @@ import os
 import threading
 import time
 from collections import deque
-from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from datetime import datetime
+from operator import methodcaller
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,11 +27,18 @@ from depthscope.processing.devices.protocol import (
 )
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.errors import InputError
+from depthscope.processing.events import Event, EventOrigin
+from depthscope.processing.live.connection import Connection as Connection
+from depthscope.processing.live.further_leads import further_leads
 from depthscope.processing.live.keep_awake import keep_awake
+from depthscope.processing.live.keeper import Keeper
 from depthscope.processing.live.leads import ScaleWatch, pick
+from depthscope.processing.live.raw_log import RawLog
+from depthscope.processing.live.resuming import KeptCase, Past, kept_case
+from depthscope.processing.live.status import LiveStatus as LiveStatus
 from depthscope.processing.live.timeline import Timeline
 from depthscope.processing.recorder.writer import Recorder
-from depthscope.processing.recording import Block, Event, check_rate
+from depthscope.processing.recording import Block, check_rate
 
 if TYPE_CHECKING:
     from depthscope.processing.record.alarms import Change
@@ -39,43 +46,9 @@ if TYPE_CHECKING:
 #: The time base of a monitor that sends only numbers.
 NOMINAL = Layout(125.0, ("EEG",))
 POLL_S = 0.01
-_MAX_BLOCK_SAMPLES = 500_000
-
-
-@dataclass(frozen=True)
-class Connection:
-    """`reference_port` has a BIS monitor in ASCII mode; `raw_log` gets the bytes from `port`."""
-
-    device: str
-    port: str
-    baud: int | None = None
-    rate_hz: float | None = None
-    scale: float | None = None
-    channel: str | None = None
-    reference_port: str | None = None
-    raw_log: Path | None = None
-
-
-@dataclass(frozen=True)
-class LiveStatus:
-    """Each text is one sentence for the user, or empty."""
-
-    #: Whether the port is open.
-    connected: bool = False
-    #: Whether the monitor has sent any data yet.
-    heard: bool = False
-    silent_s: float = 0.0
-    advice: str = ""
-    demo: bool = False
-    warning: str = ""
-    recording: Path | None = None
-    recorder_fault: str = ""
-    scale_problem: str | None = None
-    notices: tuple[str, ...] = ()
-    #: Why the case has stopped for good, such as a channel that the device does not have.
-    error: str = ""
-    #: No more blocks will be made: the case was stopped, has failed or has had its duration.
-    ended: bool = False
+#: Begins the names of a device's own numbers, where a reference monitor gives the usual ones.
+OWN_PREFIX = "device_"
+_JUDGED_PAST_S = 10
 
 
 class LiveCase:
@@ -95,12 +68,14 @@ class LiveCase:
     ) -> None:
         if connection.device not in DEVICES:
             raise InputError(f"The device must be one of: {', '.join(DEVICES)}.")
+        kept = kept_case(resume) if resume else None
+        connection = kept.settle(connection) if kept else connection
         if connection.reference_port == connection.port:
             raise InputError("The reference monitor needs a port of its own.")
         for path in (None if resume else record, connection.raw_log):
             if path and os.path.lexists(path):
                 raise InputError(f"{path} exists already, and is never overwritten.")
-        self.connection, self._record, self._duration_s = connection, record, duration_s
+        self.connection, self._duration_s = connection, duration_s
         self.device = device = DEVICES[connection.device]
         self.has_eeg = device.has_eeg
         #: None until the monitor, or the resumed recording, has told it.
@@ -112,12 +87,16 @@ class LiveCase:
         self.began: datetime | None = None
         #: The time of the case at which a resumed one goes on, after its downtime.
         self.resumed_s = 0.0
+        #: The events and alarms of its recording until then. They come in the first block too.
+        self.past_events: tuple[Event, ...] = ()
         self.status = LiveStatus()
+        self._notices: list[str] = []
+        self._raw = connection.raw_log and RawLog(connection.raw_log, self._notices.append)
         self._link = Link(
             connection.port,
             connection.baud or device.baud,
             lambda: device.module.PROTOCOL(connection.rate_hz, connection.scale),
-            self._log_raw if connection.raw_log else None,
+            self._raw.write if self._raw else None,
             expects_eeg=device.has_eeg,
         )
         self._links = [self._link]
@@ -126,19 +105,19 @@ class LiveCase:
             self._links.append(Link(connection.reference_port, bis.baud, bis.module.PROTOCOL))
         self._conditions: dict[Link, Condition] = {}
         self._blocks: deque[Block] = deque()
-        self._marks: deque[str] = deque()
-        self._notices: list[str] = []
-        self._recorder: Recorder | None = None
+        self._marks: deque[tuple[str, EventOrigin]] = deque()
+        self._keeper = Keeper(record)
         self._timeline: Timeline | None = None
-        self._scale_watch: ScaleWatch | None = None
-        self._raw: BinaryIO | None = None
+        self._scale_watches: dict[str, ScaleWatch] = {}
+        self._sent: Layout | None = None
         self._columns: list[int] | None = None
-        self._raw_failed = self._heard = self._demo = False
-        self._recorder_fault = self._mismatch = ""
+        self._resumption: tuple[Event, ...] = ()
+        self._heard = self._demo = False
+        self._mismatch = ""
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
-        if resume:
-            self._resume(resume)
+        if kept:
+            self._resume(kept)
 
     def start(self) -> None:
         keep_awake(self._stopping, self._notices.append)
@@ -150,25 +129,21 @@ class LiveCase:
 
     def mark(self, text: str) -> None:
         """Add an event at the present time. It comes back in a block."""
-        self._marks.append(text)
+        self._marks.append((text, EventOrigin.USER))
 
     def mark_at(self, event: Event) -> None:
         """Add an event at its own time, as when it is named after its moment."""
         block = Block(0, np.empty(0), events=(event,))
-        if recorder := self._recorder:
-            recorder.add(block)
+        self._keeper.add(block)
         self._blocks.append(block)
 
     def note_shown(self, columns: dict[str, Floats]) -> None:
         """Record rows of `engine.table` as the values that the user saw."""
-        if recorder := self._recorder:
-            recorder.add_shown(columns)
+        self._keeper.add_shown(columns)
 
     def note_alarm(self, change: Change) -> None:
-        if recorder := self._recorder:
-            recorder.add_alarm(
-                change.time_s, change.id, change.priority, change.active, change.text
-            )
+        alarm = change.time_s, change.id, change.priority, change.active, change.text
+        self._keeper.note(methodcaller("add_alarm", *alarm))
 
     def disconnect(self) -> None:
         """Close the ports. The last blocks can still be read, and their values noted."""
@@ -179,64 +154,57 @@ class LiveCase:
     def stop(self) -> None:
         """Close the ports and the recording. It may be called again."""
         self.disconnect()
-        recorder, self._recorder = self._recorder, None
-        if recorder:
-            recorder.close()
-            self.status = replace(
-                self.status, recording=recorder.path, recorder_fault=recorder.fault
-            )
+        self._keeper.close()
+        self._report_recording()
         self.status = replace(self.status, connected=False, ended=True)
 
-    def _resume(self, path: Path) -> None:
-        from depthscope.processing.formats import read
-
-        past = read(path)
-        wanted = self.connection.channel
-        picks = pick(past.channels, past.channel)
-        if self.has_eeg and wanted and pick(past.channels, wanted) != picks:
-            raise InputError(f"{path.name} was begun on channel {past.channel}, and stays on it.")
-        if self.connection.rate_hz not in (None, past.rate_hz):
-            raise InputError(f"{path.name} was begun at {past.rate_hz:g} Hz, and stays at it.")
-        self._recorder = Recorder.resume(path)
-        self._blocks.append(Block(0, np.empty(0), past.numerics, tuple(past.events)))
-        for start in range(0, len(past.eeg), _MAX_BLOCK_SAMPLES):
-            self._blocks.append(Block(start, past.eeg[start : start + _MAX_BLOCK_SAMPLES]))
-        start = len(past.eeg) + round(max(self._recorder.downtime_s, 0) * past.rate_hz)
+    def _resume(self, kept: KeptCase) -> None:
+        picks, past = pick(kept.channels, kept.channel), Past(kept.path)
+        others = further_leads(kept.channels, picks, lambda n: past.samples(kept.channels[n]))
+        eeg, leads = past.samples(kept.channel), {name: past.samples(name) for name in others}
+        recorder = Recorder.resume(kept.path)
+        self._keeper = Keeper(kept.path, recorder)
+        start = recorder.samples + round(recorder.downtime_s * kept.rate_hz)
+        self._blocks.extend(past.blocks(eeg, leads))
         self._blocks.append(Block(start, np.empty(0)))
-        self.resumed_s, self._demo = start / past.rate_hz, past.simulated
-        names = self._recorder.channels
-        picks = pick(names, self._recorder.channel)
-        self._lay_out(Layout(past.rate_hz, names), picks, time.monotonic(), start)
+        self.began, self.past_events = recorder.start, past.events
+        self.resumed_s, self._demo = start / kept.rate_hz, past.simulated
+        self._resumption = (kept.resumption(self.resumed_s),)
+        self._notices.extend(filter(None, [kept.caution]))
+        self._lay_out(Layout(kept.rate_hz, kept.channels), picks, others, time.monotonic(), start)
+        # The past is analysed before any new sample has come by which to judge its scale.
+        most = round(_JUDGED_PAST_S * kept.rate_hz)
+        signals = {self.channel: eeg, **leads}
+        self._judge_scale({name: uv[np.isfinite(uv)][-most:] for name, uv in signals.items()})
+        self._report_recording()
 
-    def _begin(self, layout: Layout, now_s: float) -> None:
+    def _begin(self, layout: Layout, first_uv: Floats, now_s: float) -> None:
         check_rate(layout.rate_hz)
         picks = pick(layout.channels, self.connection.channel if self.has_eeg else None)
-        try:
-            self._recorder = Recorder.create(
-                self._record,
-                rate_hz=layout.rate_hz,
-                channels=layout.channels,
-                channel="-".join(layout.channels[number] for number in picks),
-                device=self.device.id,
-            )
-        except InputError as error:
-            self._recorder_fault = str(error)
-        if self._recorder and self._demo:
-            self._recorder.mark_simulated()
-        self._lay_out(layout, picks, now_s, 0)
+        others = further_leads(layout.channels, picks, lambda number: first_uv[:, number])
+        self.began = datetime.now().astimezone().replace(microsecond=0)
+        self._lay_out(layout, picks, others, now_s, 0)
+        self._keeper.begin(
+            rate_hz=layout.rate_hz,
+            channels=layout.channels,
+            channel=self.channel,
+            device=self.device.id,
+            start=self.began,
+        )
 
-    def _lay_out(self, layout: Layout, picks: tuple[int, ...], now_s: float, start: int) -> None:
-        rate_hz, stop = layout.rate_hz, None
+    def _lay_out(
+        self, layout: Layout, picks: tuple[int, ...], others: dict[str, int], now_s: float, at: int
+    ) -> None:
+        rate_hz, scale, stop = layout.rate_hz, self.connection.scale, None
         if self._duration_s is not None:
-            stop = start + math.ceil(self._duration_s * rate_hz - 1e-6)
+            stop = at + math.ceil(self._duration_s * rate_hz - 1e-6)
         self.channel = "-".join(layout.channels[number] for number in picks)
+        self.other_leads = tuple(others)
         picks = picks if self.has_eeg else ()
-        self._timeline = Timeline(rate_hz, len(layout.channels), picks, now_s, start, stop)
+        self._timeline = Timeline(rate_hz, len(layout.channels), picks, now_s, at, stop, others)
         # The other devices state their own scale.
-        if self.device.id == "lines" or self.connection.scale:
-            self._scale_watch = ScaleWatch(rate_hz, self.connection.scale)
-        if self._recorder:
-            self._recorder.set_connection(asdict(replace(self.connection, raw_log=None)))
+        if self.device.id == "lines" or scale:
+            self._scale_watches = {n: ScaleWatch(rate_hz, scale) for n in (self.channel, *others)}
         self.layout = layout
 
     def _run(self) -> None:
@@ -254,8 +222,7 @@ class LiveCase:
             for link in self._links:
                 link.close()
             if self._raw:
-                with suppress(OSError):
-                    self._raw.close()
+                self._raw.close()
             self.status = replace(self.status, connected=False, error=error, ended=True)
 
     def _step(self) -> None:
@@ -276,36 +243,53 @@ class LiveCase:
 
     def _take(self, link: Link, message: Message, now_s: float) -> None:
         own = link is self._link
-        if own and isinstance(message, Samples if self.has_eeg else Numbers):
-            self._heard = True
-            if not self.has_eeg and not self.layout:
-                self._begin(NOMINAL, now_s)
+        if own and not self._heard and isinstance(message, Samples if self.has_eeg else Numbers):
+            self._hear(message, now_s)
         timeline = self._timeline
         match message:
             case Condition():
                 self._conditions[link] = message
                 if message.demo and not self._demo:
                     self._demo = True
-                    if self._recorder:
-                        self._recorder.mark_simulated()
+                    self._keeper.note(methodcaller("mark_simulated"))
             case Layout() if own:
-                if not self.layout:
-                    self._begin(message, now_s)
-                self._match(message)
+                self._sent = message
+                self._match()
             case Samples(uv, lost) if own and timeline and self._columns:
                 padded = np.column_stack([uv, np.full(len(uv), np.nan)])
                 timeline.add_samples(Samples(padded[:, self._columns], lost), now_s)
-            # With a reference monitor, its numbers are the only ones.
-            case Numbers(values) if timeline and link is self._links[-1]:
-                timeline.add_numbers(values, link.protocol.numbers_every_s)
+            case Numbers() if timeline:
+                # With a reference monitor, the usual names are for its numbers.
+                prefix = "" if link is self._links[-1] else OWN_PREFIX
+                readings = {prefix + name: each for name, each in message.readings.items()}
+                timeline.add_numbers(
+                    {name: each.value for name, each in readings.items()},
+                    link.protocol.numbers_every_s,
+                    {name: each.unit for name, each in readings.items()},
+                    paces=not prefix,
+                )
             case Mark(text):
-                self._marks.append(text)
-        while timeline and self._marks:
-            timeline.add_mark(self._marks.popleft())
+                self._marks.append((text, EventOrigin.DEVICE))
+        self._place_marks()
 
-    def _match(self, sent: Layout) -> None:
+    def _hear(self, first: Message, now_s: float) -> None:
+        """Only a connection that has brought data is stored."""
+        self._heard = True
+        connection = asdict(replace(self.connection, raw_log=None))
+        self._keeper.note(methodcaller("set_connection", connection))
+        if not self.layout:
+            uv = first.uv if isinstance(first, Samples) else np.empty((0, 1))
+            self._begin(self._sent or NOMINAL, uv, now_s)
+            self._match()
+
+    def _place_marks(self) -> None:
+        while self._timeline and self._marks:
+            self._timeline.add_mark(*self._marks.popleft())
+
+    def _match(self) -> None:
         """Find the case's channels among those now sent; -1 stands for one that is missing."""
-        kept = self.layout or sent
+        if not ((kept := self.layout) and (sent := self._sent)):
+            return
         self._columns, self._mismatch = None, ""
         if sent.rate_hz == kept.rate_hz:
             names = sent.channels
@@ -318,43 +302,44 @@ class LiveCase:
             )
 
     def _deliver(self, *, last: bool = False) -> None:
-        if not (timeline := self._timeline):
-            return
-        while self._marks:
-            timeline.add_mark(self._marks.popleft())
-        if block := timeline.take(last=last):
-            if self._recorder:
-                self._recorder.add(block)
-            if watch := self._scale_watch:
-                watch.add(block.eeg)
-                self.status = replace(self.status, scale_problem=watch.problem)
+        self._place_marks()
+        if self._timeline and (block := self._timeline.take(last=last)):
+            # A resumption that never got this far has added nothing to the case.
+            if self._resumption:
+                block, self._resumption = replace(block, events=self._resumption + block.events), ()
+            self._keeper.add(block)
+            self._judge_scale({self.channel: block.eeg, **block.other_leads})
             self._blocks.append(block)
 
+    def _judge_scale(self, signals: dict[str, Floats]) -> None:
+        if not self._scale_watches:
+            return
+        for name, watch in self._scale_watches.items():
+            watch.add(signals[name])
+        problems = {name: watch.problem for name, watch in self._scale_watches.items()}
+        first = problems.pop(self.channel)
+        self.status = replace(self.status, scale_problem=first, other_scale_problems=problems)
+
     def _report(self, now_s: float) -> None:
-        recorder = self._recorder
         warnings = [self._mismatch, *(each.warning for each in self._conditions.values())]
         warnings += [link.advice(now_s) for link in self._links[1:]]
+        self._report_recording()
         self.status = replace(
             self.status,
             connected=self._link.is_open,
             heard=self._heard,
             silent_s=self._link.silent_s(now_s),
             advice=self._link.advice(now_s),
-            demo=self._demo,
             warning=" ".join(filter(None, warnings)),
-            recording=recorder.path if recorder else None,
-            recorder_fault=recorder.fault if recorder else self._recorder_fault,
-            notices=tuple(self._notices),
         )
 
-    def _log_raw(self, data: bytes) -> None:
-        if self._raw_failed or not (path := self.connection.raw_log):
-            return
-        try:
-            if self._raw is None:
-                self._raw = open(path, "xb", opener=lambda name, how: os.open(name, how, 0o600))  # noqa: SIM115
-            self._raw.write(data)
-            self._raw.flush()
-        except OSError as error:
-            self._raw_failed = True
-            self._notices.append(f"The raw bytes are not saved to {path}: {error.strerror}.")
+    def _report_recording(self) -> None:
+        keeper = self._keeper
+        self.status = replace(
+            self.status,
+            demo=self._demo,
+            recording=keeper.path,
+            recorder_fault=keeper.fault,
+            elsewhere=keeper.elsewhere,
+            notices=tuple(filter(None, [*self._notices, keeper.elsewhere])),
+        )

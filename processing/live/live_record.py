@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,12 @@ class LiveRecord:
     """Made once `live.layout` is known. `options` are those of `CaseRecord`.
 
     `receive` and `watch` may each have a thread of their own, beside one for `record.advance`.
+    With `other_leads=False` only the first lead is analysed.
     """
 
-    def __init__(self, live: LiveCase, name: str = "", **options: Any) -> None:
+    def __init__(
+        self, live: LiveCase, name: str = "", *, other_leads: bool = True, **options: Any
+    ) -> None:
         assert live.layout
         self.live = live
         recording = Recording(
@@ -30,41 +34,53 @@ class LiveRecord:
             live.status.recording,
             channel=live.channel,
             channels=live.layout.channels,
+            events=list(live.past_events),
             start=live.began,
-            other_leads=tuple(Lead(each, np.empty(0)) for each in live.other_leads),
+            other_leads=tuple(Lead(each, np.empty(0)) for each in live.other_leads if other_leads),
         )
+        # Saved notes know which of the recorded events the user has changed or deleted.
         notebook = Notebook(recording, None if live.resumed_s else Notes())
         self.record = CaseRecord(recording, growing=True, notebook=notebook, **options)
         self.record.has_eeg = live.has_eeg
         self.record.alarms.past_until_s = live.resumed_s
+        self.record.alarms.take_recorded(live.past_events)
         #: The seconds whose values are in the recording.
         self.noted_s = int(live.resumed_s)
-        self._in_notes = set(notebook.notes.events)
+        self._past_events = frozenset(live.past_events)
+        self._follow_status()
 
     def receive(self) -> bool:
         """Pass the next block to the record, and tell whether there was one."""
-        record, block, status = self.record, self.live.read(), self.live.status
-        record.recording.path, record.recording.simulated = status.recording, status.demo
-        for lead in record.leads:
-            lead.case.scale_problem = status.scale_problem
+        block = self.live.read()
+        self._follow_status()
         if block is None:
             return False
-        record.alarms.take_recorded(block.events)
-        record.notebook.take(each for each in block.events if each not in self._in_notes)
-        record.add(block)
+        self.record.notebook.take([e for e in block.events if e not in self._past_events])
+        self.record.add(block)
         return True
 
-    def watch(self) -> list[Change]:
-        """Work out the alarms, and record them with the values shown. Returns the new changes."""
+    def watch(self, indices: Sequence[str] = ()) -> list[Change]:
+        """Work out the alarms, and record them with the values shown. Returns the new changes.
+
+        `indices` are shown beside the default ones.
+        """
         record, live = self.record, self.live
-        case, stop_s = record.case, record.computed_s
+        case = record.case
+        stop_s = min([record.computed_s, *(len(case.column(each)) for each in indices)])
         changes = record.watch_alarms(live.status.recorder_fault)
         for change in changes:
             live.note_alarm(change)
-        record.notebook.take(change.event for change in changes)
+        record.notebook.take([change.event for change in changes])
         if stop_s > self.noted_s and case is record.case:
             from depthscope.processing.engine.engine import table
 
-            live.note_shown(table(case, (), self.noted_s, stop_s))
+            live.note_shown(table(case, indices, self.noted_s, stop_s))
             self.noted_s = stop_s
         return changes
+
+    def _follow_status(self) -> None:
+        record, status = self.record, self.live.status
+        record.recording.path, record.recording.simulated = status.recording, status.demo
+        for lead in record.leads:
+            own = status.other_scale_problems.get(lead.name)
+            lead.case.scale_problem = status.scale_problem or own

@@ -7,15 +7,17 @@ before it, so no drift between the two clocks builds up.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.devices.protocol import Samples
+from depthscope.processing.events import Event, EventOrigin
 from depthscope.processing.record.alarms import NO_SIGNAL_S
-from depthscope.processing.recording import Block, Event, Numeric
+from depthscope.processing.recording import Block, Numeric
 
 #: After a pause this long, samples wait `SETTLE_S` to show whether the rest is late or lost.
 STALL_S, SETTLE_S = 0.8, 0.3
@@ -32,6 +34,7 @@ class Timeline:
 
     The analysed signal is channel `picks[0]`, less `picks[1]` if there is one. With no `picks`
     there is no EEG, and the clock alone moves the case on. Nothing is placed beyond `stop`.
+    `others` gives the channel of each further lead.
     """
 
     def __init__(
@@ -42,7 +45,9 @@ class Timeline:
         now_s: float,
         start: int = 0,
         stop: int | None = None,
+        others: Mapping[str, int] | None = None,
     ) -> None:
+        self._others = others or {}
         self.rate_hz, self._width, self._picks, self._stop = rate_hz, width, picks, stop
         #: The number of the next sample.
         self.position = start
@@ -52,7 +57,7 @@ class Timeline:
         self._held_s = (now_s, now_s)
         self._broken = start > 0
         self._reading_at: int | None = None
-        self._numerics: dict[str, tuple[dict[float, float], float]] = {}
+        self._numerics: dict[str, tuple[dict[float, float], float, str]] = {}
         self._events: list[Event] = []
 
     @property
@@ -72,11 +77,19 @@ class Timeline:
             self._append(samples.uv)
             self._anchor = (now_s, self.position)
 
-    def add_numbers(self, values: dict[str, float], every_s: float) -> None:
+    def add_numbers(
+        self,
+        values: dict[str, float],
+        every_s: float,
+        units: Mapping[str, str] | None = None,
+        *,
+        paces: bool = True,
+    ) -> None:
+        """With no EEG and two monitors, only one of them `paces` the case."""
         if self._held:
-            self._held.append(partial(self.add_numbers, values, every_s))
+            self._held.append(partial(self.add_numbers, values, every_s, units, paces=paces))
             return
-        if not self._picks:
+        if paces and not self._picks:
             # Readings that come faster than the clock, as after a stall, keep their spacing.
             step = round(every_s * self.rate_hz)
             if self._reading_at is not None and self.position - self._reading_at < step / 2:
@@ -85,13 +98,14 @@ class Timeline:
         if not self.ended:
             hold_s = max(5.0, 2 * every_s)
             for name, value in values.items():
-                self._numerics.setdefault(name, ({}, hold_s))[0][self._next_s] = value
+                unit = units.get(name, "") if units else ""
+                self._numerics.setdefault(name, ({}, hold_s, unit))[0][self._next_s] = value
 
-    def add_mark(self, text: str) -> None:
+    def add_mark(self, text: str, origin: EventOrigin = EventOrigin.USER) -> None:
         if self._held:
-            self._held.append(partial(self.add_mark, text))
+            self._held.append(partial(self.add_mark, text, origin))
         else:
-            self._events.append(Event(self._next_s, text))
+            self._events.append(Event(self._next_s, text, origin=origin))
 
     def tick(self, now_s: float) -> None:
         """Let time pass. All bytes that had come by `now_s` must have been added."""
@@ -118,14 +132,15 @@ class Timeline:
         if len(self._picks) == 2:
             eeg -= channels[:, self._picks[1]]
         numerics = {
-            name: Numeric(np.array(list(readings)), np.array(list(readings.values())), hold_s)
-            for name, (readings, hold_s) in self._numerics.items()
+            name: Numeric(np.array([*readings]), np.array([*readings.values()]), hold_s, unit)
+            for name, (readings, hold_s, unit) in self._numerics.items()
         }
         end_s = self.position / self.rate_hz if last else np.inf
-        events = tuple(Event(min(event.time_s, end_s), event.text) for event in self._events)
+        events = tuple(replace(event, time_s=min(event.time_s, end_s)) for event in self._events)
+        others = {name: channels[:, number].copy() for name, number in self._others.items()}
         start = self.position - len(eeg)
         self._parts, self._numerics, self._events = [], {}, []
-        return Block(start, eeg, numerics, events, channels)
+        return Block(start, eeg, numerics, events, channels, others)
 
     @property
     def _next_s(self) -> float:

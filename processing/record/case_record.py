@@ -132,8 +132,15 @@ class CaseRecord:
         first.case.add(Block(block.start, block.eeg, block.numerics))
 
     def advance(self, max_seconds: int = _BATCH_S) -> int:
-        """Analyse the next seconds of every lead, the first one first. Returns the most read."""
-        return max(self._engine_of(lead).advance(max_seconds) for lead in self.leads)
+        """Analyse the next seconds of every lead. Returns the most read.
+
+        The others wait while the first, which gives the alarms, is a whole batch behind.
+        """
+        first, *others = self.leads
+        read_s = self._engine_of(first).advance(max_seconds)
+        if read_s and first.case.whole_seconds - first.case.seconds >= max_seconds:
+            return read_s
+        return max([read_s, *(self._engine_of(lead).advance(max_seconds) for lead in others)])
 
     def watch_alarms(self, recorder_fault: str = "") -> list[Change]:
         """Work out the alarms as far as the first lead is analysed, and return the new changes."""

@@ -1,0 +1,50 @@
+"""The signals that ask a command to end."""
+
+from __future__ import annotations
+
+import _thread
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+_UNWINDING_S = 5.0
+
+
+def ending_signals() -> list[int]:
+    """SIGTERM, and SIGHUP where it exists and is not ignored, as it is under `nohup`."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    if hang_up and signal.getsignal(hang_up) is not signal.SIG_IGN:
+        return [signal.SIGTERM, hang_up]
+    return [signal.SIGTERM]
+
+
+@contextmanager
+def handling(numbers: Iterable[int], handler: Callable[[int], object]) -> Iterator[None]:
+    """Only the main thread gets signals, so on any other this does nothing."""
+    with ExitStack() as undo:
+        for number in numbers if threading.current_thread() is threading.main_thread() else ():
+            before = signal.signal(number, lambda received, _frame: handler(received))
+            undo.callback(signal.signal, number, before or signal.SIG_DFL)
+        yield
+
+
+class Interrupter:
+    """A handler that unwinds a command as Ctrl-C does, so that drafts and workers are removed."""
+
+    def __init__(self) -> None:
+        #: The signal, or SIGINT while none has come.
+        self.number: int = signal.SIGINT
+        self._quiet_until = float("-inf")
+
+    def __call__(self, number: int) -> None:
+        # A closing terminal and `timeout` send a signal twice, which must not cut the tidying short.
+        if time.monotonic() < self._quiet_until:
+            return
+        self.number, self._quiet_until = number, time.monotonic() + _UNWINDING_S
+        # Python drops an exception that is raised in a finaliser or in a library's callback.
+        again = threading.Timer(_UNWINDING_S + 0.1, _thread.interrupt_main, [number])
+        again.daemon = True
+        again.start()
+        raise KeyboardInterrupt
