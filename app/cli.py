@@ -15,7 +15,7 @@ from importlib import import_module
 
 from depthscope.app.commands import COMMANDS
 from depthscope.app.commands.common import tell
-from depthscope.app.commands.signals import Interrupter, ending_signals, handling
+from depthscope.app.commands.signals import ending_signals, interrupting
 from depthscope.processing.errors import InputError
 from depthscope.widgets.wording import DISCLAIMER
 
@@ -45,7 +45,7 @@ def _window_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(words: list[str], interrupter: Interrupter) -> int:
+def _run(words: list[str], received: list[int]) -> int:
     if words and words[0] in COMMANDS:
         name = words.pop(0)
         parser = argparse.ArgumentParser(prog=f"depthscope {name}", description=COMMANDS[name])
@@ -57,7 +57,7 @@ def _run(words: list[str], interrupter: Interrupter) -> int:
     # An exception would be lost in Qt's event loop, and a live case has to be closed.
     signals = [] if name in ("window", "monitor") else ending_signals()
     try:
-        with handling(signals, interrupter):
+        with interrupting(signals, received.append):
             command = import_module(f"depthscope.app.commands.{name}")
             command.configure(parser)
             return int(command.run(parser.parse_intermixed_args(words)))
@@ -72,9 +72,9 @@ def main(words: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)  # Spares the collections on the way out.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-    interrupter = Interrupter()
+    received: list[int] = []
     try:
-        status = _run(list(sys.argv[1:] if words is None else words), interrupter)
+        status = _run(list(sys.argv[1:] if words is None else words), received)
         if sys.stdout:
             sys.stdout.flush()
         return status
@@ -92,5 +92,5 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         with suppress(OSError):  # After SIGHUP there may be no terminal.
             tell("depthscope: Interrupted.")
-        return 128 + interrupter.number
+        return 128 + received[0] if received else 130
     return 1

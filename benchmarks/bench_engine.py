@@ -3,15 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from harness import Row, best_times
 from scipy import signal
 
 from depthscope.processing import analyze, read
+from depthscope.processing.record.case_record import CaseRecord
+from depthscope.processing.recording import MAX_LEADS, Lead, Recording
 
 CASES = ("ntuh/case8.mat", "ntuh/case11.mat", "emergence/sevoflurane07.tsv")
+
+
+def leads_over_one(recording: Recording) -> Row:
+    """The further leads are the same signal from other starting points, so the work is equal."""
+    eeg, one = recording.eeg, replace(recording, other_leads=())
+    others = (
+        Lead(f"EEG {n}", np.roll(eeg, n * len(eeg) // MAX_LEADS)) for n in range(1, MAX_LEADS)
+    )
+    four = replace(recording, other_leads=tuple(others))
+    four_s, one_s = best_times(
+        lambda: CaseRecord(four).compute(), lambda: CaseRecord(one).compute()
+    )
+    return Row(f"`CaseRecord.compute` of {MAX_LEADS} leads over one", four_s / one_s, at_most=4.6)
 
 
 def run(data: Path) -> Iterator[Row]:
@@ -26,3 +43,4 @@ def run(data: Path) -> Iterator[Row]:
         # At 128 Hz the spectrogram's transform is quicker, and our input must be resampled.
         yield Row(measure, ours / spectrogram, at_most=25 if second == 125 else 40)
     yield Row("`analyze` of an hour of that case", ours * 3600 / recording.duration_s, "s")
+    yield leads_over_one(read(data / CASES[0]))

@@ -30,3 +30,9 @@ def data_folder(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("user-data")
     monkeypatch.setenv("DEPTHSCOPE_DATA", str(folder))
     return folder
+
+
+@pytest.fixture
+def apart_from_the_desktop(monkeypatch):
+    """A live case does not ask the desktop to stay awake."""
+    monkeypatch.setattr("depthscope.processing.live.live_case.keep_awake", lambda *_: None)

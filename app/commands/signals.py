@@ -30,21 +30,23 @@ def handling(numbers: Iterable[int], handler: Callable[[int], object]) -> Iterat
         yield
 
 
-class Interrupter:
-    """A handler that unwinds a command as Ctrl-C does, so that drafts and workers are removed."""
+@contextmanager
+def interrupting(numbers: Iterable[int], note: Callable[[int], object]) -> Iterator[None]:
+    """Let these signals unwind the work as Ctrl-C does, so that drafts and workers are removed."""
+    quiet_until = float("-inf")
 
-    def __init__(self) -> None:
-        #: The signal, or SIGINT while none has come.
-        self.number: int = signal.SIGINT
-        self._quiet_until = float("-inf")
-
-    def __call__(self, number: int) -> None:
-        # A closing terminal and `timeout` send a signal twice, which must not cut the tidying short.
-        if time.monotonic() < self._quiet_until:
+    def interrupt(number: int) -> None:
+        nonlocal quiet_until
+        # A closing terminal sends its signal twice, which must not cut the tidying short.
+        if time.monotonic() < quiet_until:
             return
-        self.number, self._quiet_until = number, time.monotonic() + _UNWINDING_S
+        quiet_until = time.monotonic() + _UNWINDING_S
+        note(number)
         # Python drops an exception that is raised in a finaliser or in a library's callback.
         again = threading.Timer(_UNWINDING_S + 0.1, _thread.interrupt_main, [number])
-        again.daemon = True
+        timers.callback(again.cancel)
         again.start()
         raise KeyboardInterrupt
+
+    with ExitStack() as timers, handling(numbers, interrupt):
+        yield

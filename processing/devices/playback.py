@@ -58,17 +58,17 @@ class Playback:
                 uv = np.where(np.isfinite(uv), smooth, np.nan)
         return np.where((numbers >= 0) & (numbers < self.length) & np.isfinite(uv), uv, np.nan)
 
+    def number(self, name: str, time_s: float) -> float:
+        numeric = self.recording.numerics.get(name)
+        return float(numeric.at(np.array([time_s]))[0]) if numeric else math.nan
+
     def numbers(self, time_s: float) -> dict[str, float]:
         """Each of `NUMERIC_NAMES` as it stood at that time, or NaN.
 
         A monitor shows no number without a signal quality, so a recording that has none is
         given 100 while it has a BIS.
         """
-        numerics, at = self.recording.numerics, np.array([time_s])
-        values = {
-            name: float(numerics[name].at(at)[0]) if name in numerics else math.nan
-            for name in NUMERIC_NAMES
-        }
+        values = {name: self.number(name, time_s) for name in NUMERIC_NAMES}
         if math.isnan(values["sqi"]) and not math.isnan(values["bis"]):
             values["sqi"] = 100.0
         return values

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from depthscope.processing.arrays import Floats
+from depthscope.processing.numerics import usual_unit
 
 
 @dataclass(frozen=True)
@@ -24,11 +26,25 @@ class Samples:
     lost: int = 0
 
 
+class Reading(NamedTuple):
+    value: float
+    unit: str = ""
+
+
 @dataclass(frozen=True)
 class Numbers:
-    """The monitor's own values now, by lower-case name ("bis", "sqi", ...); NaN where invalid."""
+    """The monitor's own numbers now, by lower-case name; NaN where invalid.
+
+    `values` has "bis", "sqi", "sr", "emg" and "sef", in their usual units. `further` has the rest.
+    """
 
     values: dict[str, float]
+    further: dict[str, Reading] = field(default_factory=dict)
+
+    @property
+    def readings(self) -> dict[str, Reading]:
+        usual = {name: Reading(value, usual_unit(name)) for name, value in self.values.items()}
+        return usual | self.further
 
 
 @dataclass(frozen=True)

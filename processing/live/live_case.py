@@ -89,7 +89,7 @@ class LiveCase:
         self.resumed_s = 0.0
         #: The events and alarms of its recording until then. They come in the first block too.
         self.past_events: tuple[Event, ...] = ()
-        self.status = LiveStatus()
+        self._status = LiveStatus()
         self._notices: list[str] = []
         self._raw = connection.raw_log and RawLog(connection.raw_log, self._notices.append)
         self._link = Link(
@@ -118,6 +118,19 @@ class LiveCase:
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
         if kept:
             self._resume(kept)
+
+    @property
+    def status(self) -> LiveStatus:
+        # The recording can change after the link's thread has ended.
+        status, keeper = self._status, self._keeper
+        return replace(
+            status,
+            demo=self._demo,
+            recording=keeper.path,
+            recorder_fault=keeper.fault,
+            elsewhere=keeper.elsewhere,
+            notices=tuple(filter(None, [*self._notices, keeper.elsewhere])),
+        )
 
     def start(self) -> None:
         keep_awake(self._stopping, self._notices.append)
@@ -155,8 +168,7 @@ class LiveCase:
         """Close the ports and the recording. It may be called again."""
         self.disconnect()
         self._keeper.close()
-        self._report_recording()
-        self.status = replace(self.status, connected=False, ended=True)
+        self._status = replace(self._status, connected=False, ended=True)
 
     def _resume(self, kept: KeptCase) -> None:
         picks, past = pick(kept.channels, kept.channel), Past(kept.path)
@@ -176,7 +188,6 @@ class LiveCase:
         most = round(_JUDGED_PAST_S * kept.rate_hz)
         signals = {self.channel: eeg, **leads}
         self._judge_scale({name: uv[np.isfinite(uv)][-most:] for name, uv in signals.items()})
-        self._report_recording()
 
     def _begin(self, layout: Layout, first_uv: Floats, now_s: float) -> None:
         check_rate(layout.rate_hz)
@@ -223,7 +234,7 @@ class LiveCase:
                 link.close()
             if self._raw:
                 self._raw.close()
-            self.status = replace(self.status, connected=False, error=error, ended=True)
+            self._status = replace(self._status, connected=False, error=error, ended=True)
 
     def _step(self) -> None:
         # The time is taken before reading, so that a stall of this process is never a silence.
@@ -281,6 +292,7 @@ class LiveCase:
             uv = first.uv if isinstance(first, Samples) else np.empty((0, 1))
             self._begin(self._sent or NOMINAL, uv, now_s)
             self._match()
+            self._place_marks()
 
     def _place_marks(self) -> None:
         while self._timeline and self._marks:
@@ -318,28 +330,16 @@ class LiveCase:
             watch.add(signals[name])
         problems = {name: watch.problem for name, watch in self._scale_watches.items()}
         first = problems.pop(self.channel)
-        self.status = replace(self.status, scale_problem=first, other_scale_problems=problems)
+        self._status = replace(self._status, scale_problem=first, other_scale_problems=problems)
 
     def _report(self, now_s: float) -> None:
         warnings = [self._mismatch, *(each.warning for each in self._conditions.values())]
         warnings += [link.advice(now_s) for link in self._links[1:]]
-        self._report_recording()
-        self.status = replace(
-            self.status,
+        self._status = replace(
+            self._status,
             connected=self._link.is_open,
             heard=self._heard,
             silent_s=self._link.silent_s(now_s),
             advice=self._link.advice(now_s),
             warning=" ".join(filter(None, warnings)),
-        )
-
-    def _report_recording(self) -> None:
-        keeper = self._keeper
-        self.status = replace(
-            self.status,
-            demo=self._demo,
-            recording=keeper.path,
-            recorder_fault=keeper.fault,
-            elsewhere=keeper.elsewhere,
-            notices=tuple(filter(None, [*self._notices, keeper.elsewhere])),
         )

@@ -70,16 +70,16 @@ class KeptCase:
     def settle(self, given: Connection) -> Connection:
         """`given`, completed from the recording. Raises `InputError` where it contradicts that."""
         kept, begun = self.connection, f"{self.path.name} was begun"
-        if given.device != kept.device:
+        if given.device != kept.device or kept.device not in DEVICES:
             raise InputError(f"{begun} with the device {kept.device}, and stays with it.")
         if given.rate_hz not in (None, self.rate_hz):
             raise InputError(f"{begun} at {self.rate_hz:g} Hz, and stays at it.")
         if given.scale is not None and kept.port and not math.isclose(given.scale, kept.scale or 1):
             scale = f"at {kept.scale:g} µV per count" if kept.scale else "without a scale"
             raise InputError(f"{begun} {scale}; start a new case for another.")
-        if given.channel and DEVICES[kept.device].has_eeg:
-            if pick(self.channels, given.channel) != pick(self.channels, self.channel):
-                raise InputError(f"{begun} on channel {self.channel}, and stays on it.")
+        wanted = DEVICES[kept.device].has_eeg and given.channel
+        if wanted and pick(self.channels, wanted) != pick(self.channels, self.channel):
+            raise InputError(f"{begun} on channel {self.channel}, and stays on it.")
         missing = [name for name in _SETTINGS if getattr(given, name) is None]
         return replace(given, **{name: getattr(kept, name) for name in missing})
 

@@ -83,7 +83,9 @@ class AlarmLog:
         time_s = max([time_s, *(each.time_s for each in logged.values())])
         was, now = ({k: c for k, c in last.items() if c.active} for last in (logged, self._last))
         return [
-            Change(time_s, each.id, each.priority, each.id in now, self._last.get(each.id, each).text)
+            Change(
+                time_s, each.id, each.priority, each.id in now, self._last.get(each.id, each).text
+            )
             for each in (was | now).values()
             if (each.id in was) != (each.id in now)
         ]

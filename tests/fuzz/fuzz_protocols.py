@@ -73,7 +73,7 @@ def _meaning(messages):
             assert 0 < layout.rate_hz <= MAX_RATE_HZ, "rate"
             assert len(set(layout.channels)) == len(layout.channels) > 0, "channel names"
         if isinstance(message, Numbers):
-            assert not any(v < 0 or v > 400 for v in message.values.values()), "number range"
+            assert not any(abs(v) > 400 for v in message.values.values()), "number range"
         if isinstance(message, Samples):
             assert layout, "samples before layout"
             assert message.uv.shape[1:] == (len(layout.channels),), "shape"

@@ -33,24 +33,36 @@ _CHANNEL = [
     "IMPEDNCE",
     "ARTF2",
 ]
-_NAMES = {"bis": "BIS", "sqi": "SQI", "sr": "SR", "emg": "EMGLOW", "sef": "SEF"}
+_NEEDED = {"BIS": "bis", "SQI": "sqi", "SR": "sr", "EMGLOW": "emg", "SEF": "sef"}
+_NAMES = _NEEDED | {"TOTPOW": "total_power", "MEDFRQ": "mf", "BURST": "bursts"}
+_IMPEDANCE = "IMPEDNCE"
+#: Any other column keeps its own name, except flags, spare ones and indices that are not shown.
+_KEPT = re.compile(rf"(?!BIS|ARTF|RESV|{_IMPEDANCE})[A-Z]+")
 _STAMP = re.compile(r"\d\d?/\d\d/\d{4} \d\d:\d\d:\d\d *\|")
 _NUMBER = re.compile(r" *-?\d+\.\d+ *")
+_COUNT = re.compile(r" *\d+ *")
 
 
-def _columns(heading: list[str]) -> dict[str, int] | None:
-    """The columns of the combined channel, the last of three; None for a damaged heading."""
+def _columns(heading: list[str]) -> tuple[dict[str, int], list[int]] | None:
+    """The columns of the combined channel, the last of three, and the others' impedances.
+
+    None for a damaged heading.
+    """
     # The digits that end a name are the version of its algorithm.
     names = [name.strip().rstrip("0123456789") for name in heading[len(_LEADING) :]]
     block = names[: len(names) // 3]
-    if names != 3 * block or not set(_NAMES.values()) <= set(block):
+    if names != 3 * block or not _NEEDED.keys() <= set(block):
         return None
-    return {key: len(heading) - len(block) + block.index(name) for key, name in _NAMES.items()}
+    last = len(heading) - len(block)
+    kept = (name for name in block if name in _NAMES or _KEPT.fullmatch(name))
+    columns = {_NAMES.get(name, name.lower()): last + block.index(name) for name in kept}
+    return columns, [n for n in range(last) if heading[n].strip() == _IMPEDANCE]
 
 
-def _number(field: str) -> float:
+def _number(field: str, *, whole: bool = False) -> float:
     # With no checksum, the fixed width is what shows that a digit was dropped.
-    return float(field) if len(field) == _FIELD_WIDTH and _NUMBER.fullmatch(field) else math.nan
+    fits = _NUMBER.fullmatch(field) or (whole and _COUNT.fullmatch(field))
+    return float(field) if len(field) == _FIELD_WIDTH and fits else math.nan
 
 
 class BisAsciiProtocol(Protocol):
@@ -63,6 +75,7 @@ class BisAsciiProtocol(Protocol):
         self._cutter = LineCutter()
         self._width = 0
         self._columns: dict[str, int] = {}
+        self._impedances: list[int] = []
         self._heading(_LEADING + 3 * _CHANNEL)
         self._begun = ""
         self._condition = Condition()
@@ -101,7 +114,7 @@ class BisAsciiProtocol(Protocol):
 
     def _heading(self, names: list[str]) -> None:
         if columns := _columns(names):
-            self._columns, self._width = columns, len(names)
+            (self._columns, self._impedances), self._width = columns, len(names)
 
     def _record(self, line: str, out: list[Message]) -> None:
         fields = line.split("|")[:-1]
@@ -118,8 +131,12 @@ class BisAsciiProtocol(Protocol):
         if (condition := bis_values.condition(sensor, warning)) != self._condition:
             self._condition = condition
             out.append(condition)
-        values = {name: _number(fields[column]) for name, column in self._columns.items()}
-        out.append(bis_values.valid_numbers(values, sensor))
+        values = {
+            name: _number(fields[column], whole=name == "bursts")
+            for name, column in self._columns.items()
+        }
+        impedances_kohm = [_number(fields[column], whole=True) for column in self._impedances]
+        out.append(bis_values.all_numbers(values, sensor, impedances_kohm))
 
 
 def _line(first: str, fields: list[str]) -> bytes:
@@ -164,9 +181,10 @@ class BisAsciiEmulator(Emulator):
 
     def _record(self, time_s: float) -> bytes:
         values = self._playback.numbers(time_s)
+        values["power"] = self._playback.number("total_power", time_s)
         text = {name: f"{v if 0 <= v < 1000 else -3276.8:8.1f}" for name, v in values.items()}
-        channel = [text["sr"], text["sef"], "    0000", text["bis"], " -3276.8", text["emg"]]
-        channel += [text["sqi"], "       5", "00000000"]
+        channel = [text["sr"], text["sef"], "    0000", text["bis"], text["power"], text["emg"]]
+        channel += [text["sqi"], "    3277", "00000000"]
         clock = datetime(2000, 1, 1) + timedelta(seconds=time_s)
         state = [f"{10:8}", f"{self._sensor:8}", "On", "None", "Off", "Off", "No"]
         return _line(f"{clock:%m/%d/%Y %H:%M:%S}", state + 3 * channel)

@@ -33,16 +33,45 @@ _COUNTS_PER_UV, _ZERO_COUNT = 20, -3234
 _ACK_WAIT_S, _SILENCE_S = 1.0, 5.0
 # A longer jump of the counters is a restart of the monitor, and tells nothing of the time.
 _MAX_LOST_PACKETS = 600 * _PACKETS_PER_S
-_VARIABLES_IDS = {52, 53, 1120, 1121}
+_VARIABLES_IDS = {52, 53, 1120, 1121, 1122, 1123}
 # By body length: the offset of the combined channel, which is the one that the monitor shows.
 _COMBINED_AT = {120: 96, 364: 96, 156: 120, 400: 120}
 # Amplifier and sensor, each with a "legal" flag; channels; self-test; gain and offset as
 # quotients; each channel's impedance and test result.
 _COMMON = struct.Struct("<4B2H4i4H")
-_BLOCK = struct.Struct("<hh2xh6xhi4x")
-_BLOCK_DIVISORS = {"sr": 10, "sef": 100, "bis": 10, "emg": 100, "sqi": 10}
+_BLOCK = struct.Struct("<hh2xh4xhhi4x")
+_BLOCK_DIVISORS = {"sr": 10, "sef": 100, "bis": 10, "total_power": 100, "emg": 100, "sqi": 10}
+# With extra variables, the bursts a minute follow the block.
+_WITH_BURSTS = {156, 400}
+# A bilateral body has four channels. The left side is the first, and the right side the third.
+_BILATERAL = {288, 532}
+_BILATERAL_COMMON = struct.Struct("<2xB9x4i44x8H")
+_SIDE = struct.Struct("<hhh2xh4xhhi4xB")
+_SIDE_DIVISORS = {"sr": 10, "sef": 100, "mf": 100, "bis": 10, "total_power": 100, "emg": 100}
+_SIDE_DIVISORS |= {"sqi": 10, "bursts": 1}
+_LEFT_AT, _RIGHT_AT = 104, 192
+_BURSTS_ON, _BURSTS_MASK = 0x80, 0x3F
 _LEAD_OFF = 0x4
 _INVALID = -32768
+_NO_IMPEDANCE = 0x8000
+
+
+def _scaled(counts: tuple[int, ...], divisors: dict[str, int]) -> dict[str, float]:
+    return {name: count / by for (name, by), count in zip(divisors.items(), counts, strict=True)}
+
+
+def _combined(body: bytes) -> dict[str, float]:
+    at = _COMBINED_AT[len(body)]
+    values = _scaled(_BLOCK.unpack_from(body, at), _BLOCK_DIVISORS)
+    if len(body) in _WITH_BURSTS:
+        values["bursts"] = float(struct.unpack_from("<h", body, at + _BLOCK.size)[0])
+    return values
+
+
+def _side(body: bytes, at: int) -> dict[str, float]:
+    *counts, bursts = _SIDE.unpack_from(body, at)
+    counted = bursts & ~_BURSTS_MASK == _BURSTS_ON
+    return _scaled((*counts, bursts & _BURSTS_MASK if counted else _INVALID), _SIDE_DIVISORS)
 
 
 class BisProtocol(Protocol):
@@ -72,7 +101,7 @@ class BisProtocol(Protocol):
             self._packets_since_eeg += 1
             if frame.message_id == frames.RAW_EEG:
                 self._eeg(frame, out)
-            elif frame.message_id in _VARIABLES_IDS and len(frame.body) in _COMBINED_AT:
+            elif frame.message_id in _VARIABLES_IDS:
                 self._variables(frame.body, out)
             elif frame.message_id == frames.EVENT:
                 out.append(Mark("Marked on the monitor"))
@@ -101,25 +130,30 @@ class BisProtocol(Protocol):
         return self._sender.packet(frames.STOP_EEG) + self._sender.packet(frames.STOP_VARIABLES)
 
     def _variables(self, body: bytes, out: list[Message]) -> None:
+        if len(body) in _COMBINED_AT:
+            common = _COMMON.unpack_from(body)
+            sensor, rest, values, right = common[2], common[6:], _combined(body), None
+        elif len(body) in _BILATERAL:
+            common = _BILATERAL_COMMON.unpack_from(body)
+            sensor, rest = common[0], common[1:]
+            values, right = _side(body, _LEFT_AT), _side(body, _RIGHT_AT)
+        else:
+            return
         self._heard.add(frames.START_VARIABLES)
-        common = _COMMON.unpack_from(body)
-        self._sensor = sensor = common[2]
-        gain, gain_divisor, offset, offset_divisor, _, test_1, _, test_2 = common[6:]
+        self._sensor = sensor
+        gain, gain_divisor, offset, offset_divisor, *electrodes = rest
         if gain and gain_divisor and offset_divisor:
             self._gain, self._offset = gain / gain_divisor, offset / offset_divisor
         warning = ""
-        if bis_values.is_bilateral(sensor):
+        if bis_values.is_bilateral(sensor) and not right:
             warning = "A bilateral sensor gives no valid two-channel EEG; use a Quatro sensor."
-        elif (test_1 | test_2) & _LEAD_OFF:
+        elif any(test & _LEAD_OFF for test in electrodes[1::2]):
             warning = "The BIS monitor reports a lead off; press the sensor's electrodes on."
         if (condition := bis_values.condition(sensor, warning)) != self._condition:
             self._condition = condition
             out.append(condition)
-        block = _BLOCK.unpack_from(body, _COMBINED_AT[len(body)])
-        values = {
-            name: n / by for (name, by), n in zip(_BLOCK_DIVISORS.items(), block, strict=True)
-        }
-        out.append(bis_values.valid_numbers(values, sensor))
+        impedances_kohm = [count / 10 for count in electrodes[::2]]
+        out.append(bis_values.all_numbers(values, sensor, impedances_kohm, right))
 
     def _eeg(self, frame: frames.Frame, out: list[Message]) -> None:
         body = frame.body
@@ -211,12 +245,13 @@ class BisEmulator(Emulator):
 
     def _variables(self, time_s: float) -> bytes:
         values = self._playback.numbers(time_s)
+        values["total_power"] = self._playback.number("total_power", time_s)
         scaled = (values[name] * by for name, by in _BLOCK_DIVISORS.items())
         block = _BLOCK.pack(*(round(n) if 0 <= n <= 32767 else _INVALID for n in scaled))
-        common = _COMMON.pack(
-            10, 1, self._sensor, 1, 2, 0, 1, _COUNTS_PER_UV, _ZERO_COUNT, 1, 50, 0, 50, 0
-        )
-        body = common.ljust(48, b"\0") + block + _BLOCK.pack(*[_INVALID] * 5) + block
+        scale, electrodes = (1, _COUNTS_PER_UV, _ZERO_COUNT, 1), (_NO_IMPEDANCE, 0) * 2
+        common = _COMMON.pack(10, 1, self._sensor, 1, 2, 0, *scale, *electrodes)
+        unused = _BLOCK.pack(*[_INVALID] * len(_BLOCK_DIVISORS))
+        body = common.ljust(48, b"\0") + block + unused + block
         return self._sender.packet(frames.VARIABLES, body)
 
 

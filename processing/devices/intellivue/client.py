@@ -10,7 +10,8 @@ from struct import pack, unpack_from
 from depthscope.processing.devices.intellivue import wire
 from depthscope.processing.devices.intellivue.eeg import EegDecoder
 from depthscope.processing.devices.intellivue.emulator import IntelliVueEmulator
-from depthscope.processing.devices.protocol import Condition, Message, Numbers, Protocol
+from depthscope.processing.devices.intellivue.numbers import GatheredNumbers
+from depthscope.processing.devices.protocol import Condition, Message, Protocol
 
 SETUP = (
     "A hospital engineer sets the monitor's MIB/RS232 port to DtOut1 and Data Export to "
@@ -24,7 +25,6 @@ REFUSED = "The monitor refuses the connection: another program may be exporting 
 #: The monitor ignores more than 4 frames in 128 ms.
 FRAME_EVERY_S = 0.05
 RETRY_S, KEEP_ALIVE_S, SILENCE_S, RENEW_S, POLL_S = 2.0, 3.0, 8.0, 10.0, 60
-_NAMES = {physiological_id: name for name, (physiological_id, _) in wire.NUMBERS.items()}
 
 
 class IntelliVue(Protocol):
@@ -37,7 +37,7 @@ class IntelliVue(Protocol):
         self._deframer = wire.Deframer()
         self._eeg = EegDecoder()
         self._condition = Condition()
-        self._numbers: dict[str, float] = {}
+        self._numbers = GatheredNumbers()
         self._numbers_tick = self._numbers_without_eeg = self._refusals = 0
         self._numbers_demo = False
         self._gathered_states: set[int] = set()
@@ -117,25 +117,21 @@ class IntelliVue(Protocol):
 
     def _take_numbers(self, result: wire.PollResult, last: bool) -> list[Message]:
         if result.tick != self._numbers_tick:  # the end of the result before was lost
-            self._numbers, self._numbers_tick = {}, result.tick
+            self._numbers, self._numbers_tick = GatheredNumbers(), result.tick
         for values in result.objects.values():
             single = values.get(wire.NUMBER, b"")
             entries = single or values.get(wire.COMPOUND_NUMBER, b"")[4:]
-            for physiological_id, state, _, number in struct.iter_unpack(">HHH4s", entries):
+            for physiological_id, state, unit, number in struct.iter_unpack(">HHH4s", entries):
                 self._gathered_states.add(state & wire.DEMO)
-                name = _NAMES.get(physiological_id)
-                # The BIS module's own SEF goes before that of an EEG module's compound.
-                if name and (single or name not in self._numbers):
-                    value = wire.read_float(number)
-                    valid = not state & 0xFF00 & ~wire.DEMO and 0 <= value <= 100
-                    self._numbers[name] = value if valid else math.nan
+                value = math.nan if state & 0xFF00 & ~wire.DEMO else wire.read_float(number)
+                self._numbers.take(physiological_id, value, unit, single=bool(single))
         if not last:
             return []
-        numbers, self._numbers = self._numbers, {}
+        numbers, self._numbers = self._numbers.message(), GatheredNumbers()
         if self._gathered_states:
             self._numbers_demo, self._gathered_states = any(self._gathered_states), set()
         self._numbers_without_eeg += bool(result.sequence)
-        return [Numbers(numbers)] if numbers else []
+        return [numbers] if numbers else []
 
     def outgoing(self, now_s: float) -> bytes:
         if self._heard:

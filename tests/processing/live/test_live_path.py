@@ -2,10 +2,10 @@
 
 import errno
 import sys
-import time
 
 import numpy as np
 import pytest
+from live_cases import source, until, words
 
 from depthscope.app.cli import main
 from depthscope.processing import read
@@ -14,33 +14,8 @@ from depthscope.processing.devices.emulation import Emulation, Faults
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.errors import InputError
 from depthscope.processing.live.live_case import Connection, LiveCase
-from depthscope.processing.recording import Numeric, Recording
 
-
-@pytest.fixture(autouse=True)
-def _apart_from_the_desktop(monkeypatch, tmp_path):
-    monkeypatch.setattr("depthscope.processing.live.live_case.keep_awake", lambda *_: None)
-    for name in ("XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_CONFIG_HOME"):
-        monkeypatch.setenv(name, str(tmp_path / "home"))
-
-
-def source(gain=1.0, simulated=False):
-    time_s = np.arange(300 * 125) / 125
-    eeg = 20 * np.sin(2 * np.pi * 9 * time_s) + np.random.default_rng(0).normal(0, 8, len(time_s))
-    bis = Numeric(np.arange(300.0), 30 + np.arange(300.0) // 5)
-    return Recording(eeg * gain, 125.0, numerics={"bis": bis}, simulated=simulated)
-
-
-def words(device, port, *more):
-    rate = ["--rate", "125"] if device == "lines" else []
-    return ["monitor", "--headless", "--device", device, "--port", port, *rate, *map(str, more)]
-
-
-def until(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
+pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
 
 
 @pytest.mark.parametrize("device", DEVICES)

@@ -1,14 +1,11 @@
 """What depth's doubts do to the alarms."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from doubted_cases import MUSCLE, NARROW, WAKING, case_of, extend
 from hypothesis import given
 from hypothesis import strategies as st
 
-from depthscope.app.commands.headless import _Printer
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices.depth.doubt import Doubt
 from depthscope.processing.record.alarms import Alarms, Limits
@@ -109,27 +106,3 @@ def test_the_delay_is_stored_checked_and_may_be_absent():
     assert Limits.from_dict({"high": 65}).awake_delay_s == 30
     with pytest.raises(InputError, match="awake_delay_s"):
         Limits(awake_delay_s=0)
-
-
-def test_headless_tells_the_doubt_and_records_its_alarm(capsys, monkeypatch):
-    case, noted = case_of(), []
-    monkeypatch.setattr("depthscope.app.commands.headless.Case", lambda *_, **__: case)
-    live = SimpleNamespace(
-        has_eeg=True,
-        resumed_s=0.0,
-        read=lambda: None,
-        status=SimpleNamespace(scale_problem=None, recorder_fault=""),
-        note_alarm=noted.append,
-        note_shown=lambda columns: None,
-    )
-    printer = _Printer(live, 125, [], [])
-    for part in (ASLEEP, (50, 40, WAKING), (np.nan, 2), (50, 3)):
-        extend(case, *part)
-        printer.catch_up()
-    words = f"Could be awake: t{WAKING.reason[1:]}"
-    assert sorted(capsys.readouterr().err.splitlines()) == [
-        f"101 s: {words}",
-        f"130 s: Medium alarm: {words}",
-        "143 s: Doubt ended: Could be awake",
-    ]
-    assert [each.id for each in noted] == [AWAKE]
