@@ -25,9 +25,9 @@ def leads_over_one(recording: Recording) -> Row:
         Lead(f"EEG {n}", np.roll(eeg, n * len(eeg) // MAX_LEADS)) for n in range(1, MAX_LEADS)
     )
     four = replace(recording, other_leads=tuple(others))
-    four_s, one_s = best_times(
-        lambda: CaseRecord(four).compute(), lambda: CaseRecord(one).compute()
-    )
+    # Not in turns: one lead would then find the memory of four ready, and skip its page faults.
+    (one_s,) = best_times(lambda: CaseRecord(one).compute())
+    (four_s,) = best_times(lambda: CaseRecord(four).compute())
     return Row(f"`CaseRecord.compute` of {MAX_LEADS} leads over one", four_s / one_s, at_most=4.6)
 
 

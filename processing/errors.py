@@ -12,6 +12,12 @@ class Code(StrEnum):
     BAD_INPUT = "bad_input"
     BAD_OPTION = "bad_option"
     OPTION_NEEDED = "option_needed"
+    # Of a live case.
+    NO_PORT = "no_port"
+    NO_DATA = "no_data"
+    NAME_TAKEN = "name_taken"
+    NOT_RESUMABLE = "not_resumable"
+    BEGUN_OTHERWISE = "begun_otherwise"
     # Of a file, which the field `path` names.
     NOT_FOUND = "not_found"
     UNREADABLE = "unreadable"

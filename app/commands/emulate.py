@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from depthscope.app.commands import common
 from depthscope.processing.devices.registry import DEVICES
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 if TYPE_CHECKING:
     from depthscope.processing.recording import Recording
@@ -83,7 +83,8 @@ def run(arguments: argparse.Namespace) -> int:
         members = cohort.with_references([arguments.file], common.read_options(arguments))
         recording = common.read_aloud(members[0])
         if recording.scale_problem:
-            raise InputError(f"{arguments.file.name} is not played, since it is not in µV.")
+            text = f"{arguments.file.name} is not played, since it is not in µV."
+            raise InputError(text, Code.SCALE_UNKNOWN, path=arguments.file)
     else:
         recording = (simulate_case if device.has_eeg else _simulated)(arguments.seed)
     faults = Faults(

@@ -14,7 +14,7 @@ from depthscope.app.commands.signals import ending_signals, handling
 from depthscope.app.commands.spool import Spool
 from depthscope.processing.engine.engine import table
 from depthscope.processing.engine.results_csv import csv_text
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.safe_text import printable
 from depthscope.processing.indices.depth.doubt import Doubt, doubts
 from depthscope.processing.indices.models.weights import Weights
@@ -107,7 +107,7 @@ def _follow(
             news.tell(status)
             hopeless = not status.connected or status.silent_s > FIRST_WORD_S or status.ended
             if status.advice and hopeless and not status.heard and not stop:
-                raise InputError(status.advice)
+                raise InputError(status.advice, Code.NO_DATA, port=live.connection.port)
             if printer is None and live.layout and status.heard:
                 printer = _Printer(live, ids, weights)
             if printer:

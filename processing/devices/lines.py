@@ -81,7 +81,7 @@ class LinesProtocol(Protocol):
             )
         check_rate(rate_hz)
         if scale is not None and not 0 < abs(scale) < _MAX_COUNT:
-            raise InputError(f"A scale of {scale:g} µV per count cannot be used.")
+            raise InputError(f"A scale of {scale:g} µV per count cannot be used.", Code.BAD_OPTION)
         self._rate_hz = rate_hz
         self._cutter = LineCutter()
         self._first = True

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import serial
 from serial.tools.list_ports import comports
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 _WRITE_TIMEOUT_S = 0.2
 
@@ -38,7 +38,7 @@ def open_port(name: str, baud: int) -> serial.Serial:
         )
     # Besides its own errors, pyserial lets through those of termios and of its URL parsers.
     except Exception as error:
-        raise InputError(advice(name, error)) from error
+        raise InputError(advice(name, error), Code.NO_PORT, port=name) from error
 
 
 def advice(name: str, error: Exception, platform: str = sys.platform) -> str:

@@ -26,7 +26,7 @@ from depthscope.processing.devices.protocol import (
     Samples,
 )
 from depthscope.processing.devices.registry import DEVICES
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, EventOrigin
 from depthscope.processing.live.connection import Connection as Connection
 from depthscope.processing.live.further_leads import further_leads
@@ -67,14 +67,15 @@ class LiveCase:
         duration_s: float | None = None,
     ) -> None:
         if connection.device not in DEVICES:
-            raise InputError(f"The device must be one of: {', '.join(DEVICES)}.")
+            raise InputError(f"The device must be one of: {', '.join(DEVICES)}.", Code.BAD_OPTION)
         kept = kept_case(resume) if resume else None
         connection = kept.settle(connection) if kept else connection
         if connection.reference_port == connection.port:
-            raise InputError("The reference monitor needs a port of its own.")
+            raise InputError("The reference monitor needs a port of its own.", Code.BAD_OPTION)
         for path in (None if resume else record, connection.raw_log):
             if path and os.path.lexists(path):
-                raise InputError(f"{path} exists already, and is never overwritten.")
+                taken = f"{path} exists already, and is never overwritten."
+                raise InputError(taken, Code.NAME_TAKEN, path=path)
         self.connection, self._duration_s = connection, duration_s
         self.device = device = DEVICES[connection.device]
         self.has_eeg = device.has_eeg

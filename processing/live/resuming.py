@@ -13,7 +13,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.devices.registry import DEVICES
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, EventKind, EventOrigin, in_order
 from depthscope.processing.files.output import head_of
 from depthscope.processing.formats import registry
@@ -69,19 +69,23 @@ class KeptCase:
 
     def settle(self, given: Connection) -> Connection:
         """`given`, completed from the recording. Raises `InputError` where it contradicts that."""
-        kept, begun = self.connection, f"{self.path.name} was begun"
+        kept = self.connection
         if given.device != kept.device or kept.device not in DEVICES:
-            raise InputError(f"{begun} with the device {kept.device}, and stays with it.")
+            raise self._refusal("device", f"with the device {kept.device}, and stays with it")
         if given.rate_hz not in (None, self.rate_hz):
-            raise InputError(f"{begun} at {self.rate_hz:g} Hz, and stays at it.")
+            raise self._refusal("rate_hz", f"at {self.rate_hz:g} Hz, and stays at it")
         if given.scale is not None and kept.port and not math.isclose(given.scale, kept.scale or 1):
             scale = f"at {kept.scale:g} µV per count" if kept.scale else "without a scale"
-            raise InputError(f"{begun} {scale}; start a new case for another.")
+            raise self._refusal("scale", f"{scale}; start a new case for another")
         wanted = DEVICES[kept.device].has_eeg and given.channel
         if wanted and pick(self.channels, wanted) != pick(self.channels, self.channel):
-            raise InputError(f"{begun} on channel {self.channel}, and stays on it.")
+            raise self._refusal("channel", f"on channel {self.channel}, and stays on it")
         missing = [name for name in _SETTINGS if getattr(given, name) is None]
         return replace(given, **{name: getattr(kept, name) for name in missing})
+
+    def _refusal(self, option: str, how: str) -> InputError:
+        text = f"{self.path.name} was begun {how}."
+        return InputError(text, Code.BEGUN_OTHERWISE, path=self.path, option=option)
 
 
 def kept_case(path: Path) -> KeptCase:
@@ -90,12 +94,13 @@ def kept_case(path: Path) -> KeptCase:
     with registry.explaining_faults(path):
         facts: dict[str, Any] = {}
         if not path.exists():
-            raise InputError(f"{path} does not exist.")
+            raise InputError(f"{path} does not exist.", Code.NOT_FOUND, path=path)
         if path.is_file() and head_of(path).startswith(dscope_file.SIGNATURE):
             with dscope_file.reading(path) as database:
                 facts = dscope_file.get_facts(database)
         if not facts.get("live"):
-            raise InputError(f"Cannot resume {path.name}: it was not recorded live.")
+            text = f"Cannot resume {path.name}: it was not recorded live."
+            raise InputError(text, Code.NOT_RESUMABLE, path=path)
         stored, rate_hz = facts.get("connection") or {}, float(facts["rate_hz"])
         settings: dict[str, Any] = {"port": "", "rate_hz": rate_hz}
         for name, kind in _SETTINGS.items():
@@ -117,7 +122,9 @@ def kept_connection(path: Path) -> Connection:
     connection = kept_case(path).connection
     if not connection.port:
         raise InputError(
-            f"{path.name} does not say which port it used; resume it with depthscope monitor."
+            f"{path.name} does not say which port it used; resume it with depthscope monitor.",
+            Code.NOT_RESUMABLE,
+            path=path,
         )
     return connection
 

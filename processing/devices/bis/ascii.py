@@ -33,8 +33,7 @@ _CHANNEL = [
     "IMPEDNCE",
     "ARTF2",
 ]
-_NEEDED = {"BIS": "bis", "SQI": "sqi", "SR": "sr", "EMGLOW": "emg", "SEF": "sef"}
-_NAMES = _NEEDED | {"TOTPOW": "total_power", "MEDFRQ": "mf", "BURST": "bursts"}
+_NAMES = {"BIS": "bis", "SQI": "sqi", "SR": "sr", "EMGLOW": "emg", "SEF": "sef"}
 _IMPEDANCE = "IMPEDNCE"
 #: Any other column keeps its own name, except flags, spare ones and indices that are not shown.
 _KEPT = re.compile(rf"(?!BIS|ARTF|RESV|{_IMPEDANCE})[A-Z]+")
@@ -51,7 +50,7 @@ def _columns(heading: list[str]) -> tuple[dict[str, int], list[int]] | None:
     # The digits that end a name are the version of its algorithm.
     names = [name.strip().rstrip("0123456789") for name in heading[len(_LEADING) :]]
     block = names[: len(names) // 3]
-    if names != 3 * block or not _NEEDED.keys() <= set(block):
+    if names != 3 * block or not _NAMES.keys() <= set(block):
         return None
     last = len(heading) - len(block)
     kept = (name for name in block if name in _NAMES or _KEPT.fullmatch(name))
@@ -132,7 +131,7 @@ class BisAsciiProtocol(Protocol):
             self._condition = condition
             out.append(condition)
         values = {
-            name: _number(fields[column], whole=name == "bursts")
+            name: _number(fields[column], whole=name == "burst")
             for name, column in self._columns.items()
         }
         impedances_kohm = [_number(fields[column], whole=True) for column in self._impedances]
@@ -181,7 +180,7 @@ class BisAsciiEmulator(Emulator):
 
     def _record(self, time_s: float) -> bytes:
         values = self._playback.numbers(time_s)
-        values["power"] = self._playback.number("total_power", time_s)
+        values["power"] = self._playback.number("totpow", time_s)
         text = {name: f"{v if 0 <= v < 1000 else -3276.8:8.1f}" for name, v in values.items()}
         channel = [text["sr"], text["sef"], "    0000", text["bis"], text["power"], text["emg"]]
         channel += [text["sqi"], "    3277", "00000000"]

@@ -40,15 +40,15 @@ _COMBINED_AT = {120: 96, 364: 96, 156: 120, 400: 120}
 # quotients; each channel's impedance and test result.
 _COMMON = struct.Struct("<4B2H4i4H")
 _BLOCK = struct.Struct("<hh2xh4xhhi4x")
-_BLOCK_DIVISORS = {"sr": 10, "sef": 100, "bis": 10, "total_power": 100, "emg": 100, "sqi": 10}
+_BLOCK_DIVISORS = {"sr": 10, "sef": 100, "bis": 10, "totpow": 100, "emg": 100, "sqi": 10}
 # With extra variables, the bursts a minute follow the block.
 _WITH_BURSTS = {156, 400}
 # A bilateral body has four channels. The left side is the first, and the right side the third.
 _BILATERAL = {288, 532}
 _BILATERAL_COMMON = struct.Struct("<2xB9x4i44x8H")
 _SIDE = struct.Struct("<hhh2xh4xhhi4xB")
-_SIDE_DIVISORS = {"sr": 10, "sef": 100, "mf": 100, "bis": 10, "total_power": 100, "emg": 100}
-_SIDE_DIVISORS |= {"sqi": 10, "bursts": 1}
+_SIDE_DIVISORS = {"sr": 10, "sef": 100, "medfrq": 100, "bis": 10, "totpow": 100, "emg": 100}
+_SIDE_DIVISORS |= {"sqi": 10, "burst": 1}
 _LEFT_AT, _RIGHT_AT = 104, 192
 _BURSTS_ON, _BURSTS_MASK = 0x80, 0x3F
 _LEAD_OFF = 0x4
@@ -64,7 +64,7 @@ def _combined(body: bytes) -> dict[str, float]:
     at = _COMBINED_AT[len(body)]
     values = _scaled(_BLOCK.unpack_from(body, at), _BLOCK_DIVISORS)
     if len(body) in _WITH_BURSTS:
-        values["bursts"] = float(struct.unpack_from("<h", body, at + _BLOCK.size)[0])
+        values["burst"] = float(struct.unpack_from("<h", body, at + _BLOCK.size)[0])
     return values
 
 
@@ -245,7 +245,7 @@ class BisEmulator(Emulator):
 
     def _variables(self, time_s: float) -> bytes:
         values = self._playback.numbers(time_s)
-        values["total_power"] = self._playback.number("total_power", time_s)
+        values["totpow"] = self._playback.number("totpow", time_s)
         scaled = (values[name] * by for name, by in _BLOCK_DIVISORS.items())
         block = _BLOCK.pack(*(round(n) if 0 <= n <= 32767 else _INVALID for n in scaled))
         scale, electrodes = (1, _COUNTS_PER_UV, _ZERO_COUNT, 1), (_NO_IMPEDANCE, 0) * 2

@@ -18,7 +18,8 @@ _BILATERAL_TYPES = {14, 16, 17}
 _LEAST_SQI = 15.0
 _MOST = {"bis": 100.0, "sqi": 100.0, "sr": 100.0, "emg": 150.0, "sef": 30.0}
 #: The unit and the greatest value of the others. The monitor marks "invalid" by a negative number.
-_FURTHER = {"total_power": ("dB", 150.0), "mf": ("Hz", 30.0), "bursts": ("/min", 30.0)}
+_FURTHER = {"totpow": ("dB", 150.0), "medfrq": ("Hz", 30.0), "burst": ("/min", 30.0)}
+_FURTHER |= {"asym": ("%", 100.0)}
 #: The monitor gives this or more where it cannot measure.
 _UNMEASURED_KOHM = 1000
 

@@ -16,7 +16,7 @@ _SIDES = {
     "sr": (0xFAC4, 0xFAC5),
     "sef": (0xF853, 0xF854),
 }
-_FURTHER = {0x59B8: "total_power", 0x597C: "mdf", 0x5984: "ppf", 0xFAD0: "asymmetry"}
+_FURTHER = {0x59B8: "totpow", 0x597C: "mdf", 0x5984: "ppf", 0xFAD0: "asym"}
 _USUAL_IDS = {
     each: name for name, (plain, _) in wire.NUMBERS.items() for each in (plain, *_SIDES[name])
 }

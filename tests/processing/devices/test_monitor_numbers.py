@@ -10,7 +10,7 @@ from depthscope.processing.devices.intellivue import wire
 from depthscope.processing.devices.registry import DEVICES
 
 USUAL = {"bis": (45.3, ""), "sqi": (97.4, "%"), "sr": (2.5, "%"), "sef": (14.25, "Hz")}
-USUAL |= {"emg": (28.75, "dB"), "total_power": (62.1, "dB"), "impedance_1": (8.4, "kΩ")}
+USUAL |= {"emg": (28.75, "dB"), "totpow": (62.1, "dB"), "impedance_1": (8.4, "kΩ")}
 
 
 def valid(device, data):
@@ -25,7 +25,7 @@ def test_bis_binary(size, at):
     pack_into("<hh2xh4xhhi", body, at, 25, 1425, 453, 6210, 2875, 974)
     if extra:
         pack_into("<h", body, at + 24, 4)
-    bursts = {"bursts": (4, "/min")} if extra else {}
+    bursts = {"burst": (4, "/min")} if extra else {}
     assert valid("bis", frames.Sender().packet(52, bytes(body))) == USUAL | bursts
 
 
@@ -39,10 +39,10 @@ def test_bis_binary_bilateral_blanks_each_side_by_its_own_quality():
         return valid("bis", frames.Sender().packet(1122, bytes(body)))
 
     both, one = numbers(900), numbers(100)
-    left = USUAL | {"mf": (6.1, "Hz"), "bursts": (3, "/min")}
+    left = USUAL | {"medfrq": (6.1, "Hz"), "burst": (3, "/min")}
     assert {name: each for name, each in both.items() if "right" not in name} == left
     assert (both["bis_right"], both["sef_right"]) == ((38.8, ""), (11, "Hz"))
-    assert "bursts_right" not in both
+    assert "burst_right" not in both
     assert one == left | {"sqi_right": (10, "%"), "emg_right": (30, "dB")}
 
 
@@ -55,7 +55,7 @@ def test_bis_ascii_with_extra_columns():
     block = "2.5 14.25 0600 45.3 62.1 28.75 97.4 {} 00000000 4 0.0 51.5".format
     data = line("TIME", "DSC PIC Filters Alarm Lo-Limit Hi-Limit Silence", *[names] * 3)
     data += line("01/31/2024 09:15:05", "10 27 On None Off Off No", block(8), block(3277), block(0))
-    further = {"impedance_1": (8, "kΩ"), "bursts": (4, "/min"), "asym": (51.5, "")}
+    further = {"impedance_1": (8, "kΩ"), "burst": (4, "/min"), "asym": (51.5, "%")}
     assert valid("bis-ascii", data) == USUAL | further
 
 
@@ -82,7 +82,7 @@ def test_intellivue():
         "bis": (45, ""),
         "bis_right": (52, ""),
         "emg": (-3.5, "dB"),
-        "total_power": (-12, "dB"),
-        "total_power_nw": (0.5, "nW"),
+        "totpow": (-12, "dB"),
+        "totpow_nw": (0.5, "nW"),
         "ppf": (9.5, "Hz"),
     }
