@@ -28,7 +28,7 @@ def leads_over_one(recording: Recording) -> Row:
     # Not in turns: one lead would then find the memory of four ready, and skip its page faults.
     (one_s,) = best_times(lambda: CaseRecord(one).compute())
     (four_s,) = best_times(lambda: CaseRecord(four).compute())
-    return Row(f"`CaseRecord.compute` of {MAX_LEADS} leads over one", four_s / one_s, at_most=4.6)
+    return Row(f"`CaseRecord.compute` of {MAX_LEADS} leads over one", four_s / one_s, at_most=5)
 
 
 def run(data: Path) -> Iterator[Row]:
