@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Alarm, Event, Priority
 from depthscope.processing.formats import case_log, registry
 from depthscope.processing.formats.prefilter import Filters
@@ -123,8 +123,8 @@ def _numerics(database: sqlite3.Connection, notices: list[str]) -> dict[str, Num
     found: dict[str, tuple[list[float], list[float], float]] = {}
     units: dict[str, str] = {}
     for name, time_s, value, hold_s, unit in _timed(database, "numerics", notices):
-        if unit and isinstance(unit, str):
-            units[name] = unit
+        unit = unit if isinstance(unit, str) else case_log.unit_of_version_1(name)
+        units[name] = unit or units.get(name, "")
         times_s, values, _ = found.setdefault(name, ([], [], hold_s))
         times_s.append(time_s)
         values.append(value)
@@ -132,7 +132,7 @@ def _numerics(database: sqlite3.Connection, notices: list[str]) -> dict[str, Num
     for name, (times_s, values, hold_s) in found.items():
         order = np.argsort(times_s, kind="stable")
         numerics[name] = Numeric(
-            np.array(times_s)[order], np.array(values)[order], hold_s, units.get(name, "")
+            np.array(times_s)[order], np.array(values)[order], hold_s, units[name]
         )
     return numerics
 
@@ -180,7 +180,9 @@ def _facts(database: sqlite3.Connection, path: Path, notices: list[str]) -> dict
         and all(isinstance(each, dict) and {"name", "uv"} <= each.keys() for each in channels)
         and all(_is_timed(each, facts.get("samples")) for each in (facts, *channels))
     ):
-        raise InputError(f"{path.name} is damaged: its channels, rate or length cannot be read.")
+        raise InputError(
+            f"{path.name} is damaged: its channels, rate or length cannot be read.", Code.DAMAGED
+        )
     return facts
 
 

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, EventOrigin
 from depthscope.processing.formats.edf.header import Header, decode
 
@@ -34,7 +34,11 @@ def read_annotations(header: Header, notices: list[str]) -> tuple[Floats, list[E
                 if len(events) <= _MAX_EVENTS and match[3] != b"\x14":
                     duration_s = float((match[2] or b"0").replace(b",", b"."))
                     texts = (decode(text).strip() for text in match[3].split(b"\x14"))
-                    events += [Event(onset_s, text, duration_s, origin=EventOrigin.FILE) for text in texts if text]
+                    events += [
+                        Event(onset_s, text, duration_s, origin=EventOrigin.FILE)
+                        for text in texts
+                        if text
+                    ]
     if damaged:
         notices.append(f"Skipped damaged annotations: {damaged:,}.")
     if len(events) > _MAX_EVENTS:
@@ -62,7 +66,9 @@ def record_starts(header: Header, stamps_s: Floats, notices: list[str]) -> Float
             notices.append("The last records have no start time, and are left out as cut off.")
         return known_s
     if header.discontinuous:
-        raise InputError(f"{header.path.name} has gaps that cannot be placed: {fault}.")
+        raise InputError(
+            f"{header.path.name} has gaps that cannot be placed: {fault}.", Code.DAMAGED
+        )
     if any(signal.is_annotations for signal in header.signals):
         notices.append(f"The records are taken as consecutive, although {fault}.")
     return np.nan_to_num(stamps_s[0]) + steady_s
