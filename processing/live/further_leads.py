@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.formats.channels import is_other_signal
+from depthscope.processing.live.leads import pick
 from depthscope.processing.recording import MAX_LEADS
 
 
 def further_leads(
     names: tuple[str, ...], picks: tuple[int, ...], samples_of: Callable[[int], Floats]
 ) -> dict[str, int]:
-    """Their numbers by name, in the device's order. `picks` make the first lead.
+    """Their numbers by name, the most frontal first. `picks` make the first lead.
 
     Where there are too many, an input that is railed or switched off gives way to one in use.
     """
     wanted = MAX_LEADS - 1
-    free = [n for n, name in enumerate(names) if n not in picks and not is_other_signal(name)]
-    if len(free) > wanted:
-        in_use = list(islice((n for n in free if np.nan_to_num(samples_of(n)).any()), wanted))
-        free = sorted(islice(dict.fromkeys(chain(in_use, free)), wanted))
-    return {names[number]: number for number in free}
+    rest = [n for n, name in enumerate(names) if n not in picks and not is_other_signal(name)]
+    ranked = []
+    while rest:
+        ranked.append(rest.pop(pick(tuple(names[number] for number in rest), None)[0]))
+    kept = ranked
+    if len(ranked) > wanted:
+        in_use = list(islice((n for n in ranked if np.nan_to_num(samples_of(n)).any()), wanted))
+        kept = [*dict.fromkeys([*in_use, *ranked])][:wanted]
+    return {names[number]: number for number in ranked if number in kept}

@@ -155,7 +155,7 @@ class Past:
 
 def _in_words(span_s: float) -> str:
     """Such as "2 min 5 s": the two greatest units."""
-    rest, parts = round(span_s), []
+    rest, parts = round(span_s), list[str]()
     for unit, size_s in (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
         count, rest = divmod(rest, size_s)
         if count or parts:

@@ -38,7 +38,7 @@ def test_four_leads_on_three_threads_give_what_each_gives_alone(tmp_path):
     path, uv = tmp_path / "case.dscope", EEG[: 6 * 3750].reshape(6, -1).T.copy()
     uv[:, 2], uv[:, 5] = 0, 1000 * uv[:, 5]
     with fed(amplifier, record=path, duration_s=30) as (live, send):
-        send(lines(uv[:125], "ECG,Fp2,F8,Fp1,F7,Fz"))
+        send(lines(uv[:125], "ECG,F7,F8,Fp1,Fp2,Fz"))
         until(lambda: live.layout)
         joined, done = LiveRecord(live), threading.Event()
 
