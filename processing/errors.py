@@ -12,6 +12,8 @@ class Code(StrEnum):
     BAD_INPUT = "bad_input"
     BAD_OPTION = "bad_option"
     OPTION_NEEDED = "option_needed"
+    TOO_LITTLE_DATA = "too_little_data"
+    CLUSTER = "cluster"
     # Of a live case.
     NO_PORT = "no_port"
     NO_DATA = "no_data"

@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from depthscope.app.commands import common
 from depthscope.processing.errors import Code, InputError, OptionNeededError
-from depthscope.processing.files.output import replacing
+from depthscope.processing.files.output import Kind, refuse_replacing, replacing
 from depthscope.processing.numerics import USUAL
 
 if TYPE_CHECKING:
     from depthscope.processing.batch.task import Work
     from depthscope.processing.study.cohort import Member
+
+TABLE = Kind.beginning("an earlier table of results", b"time_s,depth,depth_low,depth_high,")
 
 
 def _names(text: str) -> list[str]:
@@ -67,15 +69,6 @@ def _folder(places: list[Path], output: str | None) -> Path | None:
     return place if several and not (place.exists() or place.suffix.lower() == ".csv") else None
 
 
-def _is_earlier_table(path: Path) -> bool:
-    heading = b"time_s,depth,depth_low,depth_high,"
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(len(heading)) == heading
-    return False
-
-
 def _opens(path: Path, options: dict[str, Any]) -> bool:
     from depthscope.processing.formats import read
 
@@ -97,7 +90,7 @@ def _only_member(arguments: argparse.Namespace) -> Member:
             return cohort.with_references(places, options)[0]
         table = Path(arguments.output or "-")
         avoided = [options.get("reference"), options.get("events")]
-        files = find_recordings(places[0], [*avoided, table if _is_earlier_table(table) else None])
+        files = find_recordings(places[0], [*avoided, table if TABLE.includes(table) else None])
         others = [file for file in files if file.suffix.lower() not in ENDINGS]
         if not files or (others != files and not any(_opens(file, options) for file in others)):
             files = places  # A monitor's export folder, whose reader chooses among its parts.
@@ -124,16 +117,16 @@ def _targets(members: list[Member], places: list[Path], folder: Path) -> list[Pa
     return targets
 
 
-def _write(text: str, target: Path | None) -> None:
+def _write(text: str, target: Path | None, member: Member) -> None:
     """Write a table, but leave a file that already holds it untouched."""
     if target is None:
         sys.stdout.write(text)
         return
     content = text.encode()
     with suppress(OSError):
-        if _is_earlier_table(target) and target.read_bytes() == content:
+        if TABLE.includes(target) and target.read_bytes() == content:
             return
-    with replacing(target) as draft:
+    with replacing(target, TABLE, sources=member.files) as draft:
         draft.write_bytes(content)
 
 
@@ -142,20 +135,22 @@ def _one(arguments: argparse.Namespace, member: Member, work: Work) -> int:
 
     target = None if arguments.output in (None, "-") else Path(arguments.output)
     common.refuse_overwriting_any(filter(None, [target]), [*member.files, *arguments.weights])
+    if target:
+        refuse_replacing(target, TABLE)
     with Batch(cluster=arguments.cluster, tell=common.tell) as batch:
         (done,) = batch.run(work, [member])
     if isinstance(done.result, InputError):
         raise done.result
     for notice in done.result.notices:
         common.tell(f"{member.path.name}: {notice}")
-    _write(done.result.text, target)
+    _write(done.result.text, target, member)
     return 0
 
 
 def _many(arguments: argparse.Namespace, folder: Path, work: Work) -> int:
     from depthscope.processing.study import cohort
 
-    earlier = filter(_is_earlier_table, folder.rglob("*.csv"))
+    earlier = filter(TABLE.includes, folder.rglob("*.csv"))
     members = cohort.find(arguments.places, common.read_options(arguments), [folder, *earlier])
     targets = _targets(members, arguments.places, folder)
     common.refuse_overwriting_any(targets, [*common.inputs_of(members), *arguments.weights])
@@ -167,9 +162,9 @@ def _many(arguments: argparse.Namespace, folder: Path, work: Work) -> int:
             try:
                 if isinstance(done.result, InputError):
                     raise done.result
-                _write(done.result.text, target)
+                _write(done.result.text, target, member)
             except InputError as error:
-                stale = f" {target} is from an earlier run." * _is_earlier_table(target)
+                stale = f" {target} is from an earlier run." * TABLE.includes(target)
                 skipped[done.position] = cohort.Skipped(member.name, f"{error}{stale}")
                 common.tell(f"Left out {member.name}: {error} ({done.progress})")
                 continue

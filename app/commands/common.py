@@ -248,13 +248,19 @@ def list_left_out(skipped: Sequence[Skipped]) -> None:
 def refuse_unwritable(target: Path) -> None:
     """Raise before a long run, if it is plain that its result could not be saved."""
     if target.is_dir():
-        raise InputError(f"Cannot write {target}: it is a folder.")
+        raise InputError(f"Cannot write {target}: it is a folder.", Code.UNWRITABLE, path=target)
     if not target.exists():
         parent = next(folder for folder in target.absolute().parents if folder.exists())
         if not parent.is_dir():
-            raise InputError(f"Cannot write {target}: {parent.name} is a file, not a folder.")
+            raise InputError(
+                f"Cannot write {target}: {parent.name} is a file, not a folder.",
+                Code.UNWRITABLE,
+                path=target,
+            )
         if not os.access(parent, os.W_OK):
-            raise InputError(f"Cannot write {target}: permission is denied.")
+            raise InputError(
+                f"Cannot write {target}: permission is denied.", Code.UNWRITABLE, path=target
+            )
 
 
 def read_aloud(member: Member) -> Recording:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from depthscope.app.commands import common
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.output import refuse_replacing
 
 
@@ -105,7 +105,7 @@ def run(arguments: argparse.Namespace) -> int:
         if cases:
             common.tell(f"Working out the figures of {len(cases):,} case{'s' * (len(cases) != 1)}")
         elif not scored_people:
-            raise InputError("No recording could be scored.")
+            raise InputError("No recording could be scored.", Code.TOO_LITTLE_DATA)
         evaluations = [evaluate(INDICES[i], cases) for i in ids if cases]
         awake = [evaluate_awake(INDICES[i], scored_people) for i in on_scale if scored_people]
     try:

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from depthscope.app.commands import common
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.output import refuse_overwriting, refuse_replacing
 
 
@@ -54,7 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
         awake, unread = fitting.prepare_people(people, [index_id], batch, common.tell)
         used = fitting.people_used(index_id, awake)
         if people and not used:
-            raise InputError("No recording given with --awake has clean EEG to fit to.")
+            raise InputError(
+                "No recording given with --awake has clean EEG to fit to.", Code.TOO_LITTLE_DATA
+            )
         cases, skipped = fitting.prepare_all(members, [index_id], batch, common.tell)
         weights = fitting.fit(index_id, cases, arguments.source, awake)
         weights.save(target)

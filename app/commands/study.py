@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from depthscope.app.commands import common
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.study.experiments import STUDIES
 
 
@@ -58,7 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
     with common.batch(arguments, f"study-{name}", folder) as batch:
         results, skipped = measure_all(name, members, batch, common.tell)
         if not results:
-            raise InputError("None of the recordings can be used for this study.")
+            raise InputError(
+                "None of the recordings can be used for this study.", Code.TOO_LITTLE_DATA
+            )
         summary = load(name).write(results, folder)
     write_csv(skipped_table, HEADINGS["skipped.csv"], [(s.name, s.reason) for s in skipped])
     common.tell(f"Wrote tables and figures to {folder}")

@@ -262,7 +262,7 @@ def write_report(
     refuse_replacing(path, REPORT)
     own_weights = by_index(weights).get("depth")
     summary, has_eeg = summarise(case), recording.has_eeg
-    problem = case.scale_problem or ""
+    problem = without_flag_advice(case.scale_problem or "")
     problem = problem if identity else _anonymous([problem], recording)[0]
     events = sorted(notes.events, key=lambda event: event.time_s)
     cautions = {

@@ -16,7 +16,7 @@ from typing import Any
 
 from depthscope.processing.batch import fingerprint
 from depthscope.processing.batch.task import DIED, Outcome, Task, Work, content_of, perform
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 CONNECT_S = 5.0
 _POLL_S = 0.05
@@ -28,10 +28,14 @@ _one_at_a_time = threading.Lock()
 def _remotely(work: Work, task: Task, program: str) -> Outcome:
     with _one_at_a_time:
         if fingerprint.program() != program:
-            raise InputError("it has another version of DepthScope or of a numerical library")
+            raise InputError(
+                "it has another version of DepthScope or of a numerical library", Code.CLUSTER
+            )
         if content_of(task.files) != task.content:
             names = ", ".join(map(str, task.files))
-            return InputError(f"The cluster's worker does not see the same files at {names}.")
+            return InputError(
+                f"The cluster's worker does not see the same files at {names}.", Code.CLUSTER
+            )
         return perform(work, task)
 
 
@@ -44,7 +48,8 @@ class Cluster:
         except ImportError:
             raise InputError(
                 "--cluster needs Dask; install the extra depthscope[cluster]. "
-                'In a checkout: pip install ".[cluster]"'
+                'In a checkout: pip install ".[cluster]"',
+                Code.CLUSTER,
             ) from None
         self._address, self._tell = address, tell
         self._workers, self._counted_at = -1, -_COUNT_EVERY_S
@@ -54,7 +59,8 @@ class Cluster:
         except Exception as error:
             # A bad address, a closed port and another kind of server each raise their own type.
             raise InputError(
-                f"No Dask scheduler answers at {address}; give one as tcp://HOST:PORT."
+                f"No Dask scheduler answers at {address}; give one as tcp://HOST:PORT.",
+                Code.CLUSTER,
             ) from error
 
     def close(self) -> None:
@@ -78,7 +84,8 @@ class Cluster:
 
     def _lost(self) -> InputError:
         return InputError(
-            f"The Dask scheduler at {self._address} stopped answering; run again to resume."
+            f"The Dask scheduler at {self._address} stopped answering; run again to resume.",
+            Code.CLUSTER,
         )
 
     def _room(self) -> int:
@@ -127,5 +134,6 @@ class Cluster:
             cause = " ".join(str(error).split())[:200].rstrip(".")
             raise InputError(
                 f"A worker at {self._address} cannot run this ({cause}); install the same "
-                "DepthScope on the scheduler and every worker."
+                "DepthScope on the scheduler and every worker.",
+                Code.CLUSTER,
             ) from error

@@ -10,7 +10,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from depthscope.processing.batch import fingerprint, plain
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def perform(work: Work, task: Task) -> Outcome:
         error.__cause__ = error.__context__ = None
         return error.with_traceback(None)
     except MemoryError:
-        return InputError("It needs more memory than is free.")
+        return InputError("It needs more memory than is free.", Code.TOO_LARGE)
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
         return InputError(f"DepthScope failed on it unexpectedly ({cause}).")

@@ -16,7 +16,7 @@ from scipy import fft, linalg
 
 from depthscope.processing.arrays import Bools, Floats
 from depthscope.processing.dsp.samples import as_channel, check_count, check_rate
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 BAND_HZ = (0.5, 47.0)
 OUTPUT_HZ = 100
@@ -50,7 +50,9 @@ def remove_outliers(x: ArrayLike, limit_sd: float = OUTLIER_SD) -> Floats:
     """`x` with a straight line across samples over `limit_sd` standard deviations from the mean."""
     x = as_channel(x)
     if not limit_sd >= 1:
-        raise InputError(f"The outlier limit is at least 1 standard deviation, not {limit_sd}.")
+        raise InputError(
+            f"The outlier limit is at least 1 standard deviation, not {limit_sd}.", Code.BAD_OPTION
+        )
     if not _is_whole(x):
         return np.full(len(x), np.nan)
     far = np.abs(x - x.mean()) > limit_sd * x.std()
@@ -76,7 +78,9 @@ def band_pass(x: ArrayLike, rate_hz: float) -> Floats:
     x = as_channel(x)
     check_rate(rate_hz)
     if rate_hz <= 2 * BAND_HZ[1]:
-        raise InputError(f"A signal sampled at {rate_hz:g} Hz does not reach {BAND_HZ[1]:g} Hz.")
+        raise InputError(
+            f"A signal sampled at {rate_hz:g} Hz does not reach {BAND_HZ[1]:g} Hz.", Code.BAD_OPTION
+        )
     if not _is_whole(x):
         return np.full(len(x), np.nan)
     if x.min() == x.max():

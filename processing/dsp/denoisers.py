@@ -5,7 +5,7 @@ from __future__ import annotations
 from numpy.typing import ArrayLike
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 DENOISERS = {
     "nlm": "Non-local means",
@@ -27,7 +27,9 @@ def denoise(x: ArrayLike, method: str = "nlm") -> Floats:
     )
 
     if method not in DENOISERS:
-        raise InputError(f"The denoiser must be one of {', '.join(DENOISERS)}, not {method!r}.")
+        raise InputError(
+            f"The denoiser must be one of {', '.join(DENOISERS)}, not {method!r}.", Code.BAD_OPTION
+        )
     if method == "nlm_wavelet":
         return wavelet_nonlocal_means(x)
     if method.startswith("nlm"):

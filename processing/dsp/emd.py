@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.samples import as_channel, check_count, held, stretches
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 MAX_SIFTINGS = 10
 """A mode that has not met the stopping rule after this many siftings is taken as it is."""
@@ -57,7 +57,9 @@ def emd(
     """
     x = as_channel(x)
     if backend not in BACKENDS:
-        raise InputError(f"The EMD back end must be {' or '.join(BACKENDS)}, not {backend!r}.")
+        raise InputError(
+            f"The EMD back end must be {' or '.join(BACKENDS)}, not {backend!r}.", Code.BAD_OPTION
+        )
     if max_imfs is not None:
         check_count("max_imfs", max_imfs, 0)
     check_count("max_siftings", max_siftings, 1)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.emd import emd
 from depthscope.processing.dsp.samples import as_channel, check_count, held, stretches
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 METHODS = {"emd": "EMD", "eemd": "EEMD", "ceemdan": "CEEMDAN"}
 TRIALS = 50
@@ -65,7 +65,9 @@ def decompose(
     the share done, from 0 to 1, every few milliseconds, and may raise to stop the work.
     """
     if method not in METHODS:
-        raise InputError(f"The method must be one of {', '.join(METHODS)}, not {method!r}.")
+        raise InputError(
+            f"The method must be one of {', '.join(METHODS)}, not {method!r}.", Code.BAD_OPTION
+        )
     check_count("trials", trials, 1)
     x = as_channel(x)
     if method == "emd":

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.samples import as_channel, check_count
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 
 def sample_entropy(x: ArrayLike, m: int = 2, r: float = 0.2) -> float:
@@ -50,4 +50,7 @@ def sample_entropies(signals: Iterable[Floats], m: int, tolerance: float) -> lis
 def _check_settings(m: int, tolerance: float) -> None:
     check_count("The template length m", m, 1)
     if tolerance < 0:
-        raise InputError(f"The tolerance of sample entropy cannot be negative, as {tolerance} is.")
+        raise InputError(
+            f"The tolerance of sample entropy cannot be negative, as {tolerance} is.",
+            Code.BAD_OPTION,
+        )

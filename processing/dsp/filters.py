@@ -27,7 +27,7 @@ from depthscope.processing.dsp.samples import (
     stretches,
     trim_edges,
 )
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 WINDOW_S = 40.0
 BAND_HZ = (0.5, 32.0)
@@ -156,7 +156,8 @@ def _check_settings(rate_hz: float, band_hz: tuple[float, float], modes: int) ->
     low, high = band_hz
     if not 0 <= low < min(high, rate_hz / 2) or np.isnan(high):
         raise InputError(
-            f"{low:g}-{high:g} Hz is not a band of a signal sampled at {rate_hz:g} Hz."
+            f"{low:g}-{high:g} Hz is not a band of a signal sampled at {rate_hz:g} Hz.",
+            Code.BAD_OPTION,
         )
 
 

@@ -18,7 +18,7 @@ from depthscope.processing.dsp.samples import (
     stretches,
     trim_edges,
 )
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 DIRECTIONS = 16
 SIFTINGS = 5
@@ -58,7 +58,10 @@ def memd(
 
     x = np.asarray(x, np.float64)
     if x.ndim != 2 or not 2 <= len(x) <= len(_PRIMES) + 1 or not np.isfinite(x).all():
-        raise InputError(f"Multivariate EMD takes 2 to {len(_PRIMES) + 1} channels without gaps.")
+        raise InputError(
+            f"Multivariate EMD takes 2 to {len(_PRIMES) + 1} channels without gaps.",
+            Code.BAD_OPTION,
+        )
     check_count("max_imfs", max_imfs, 0)
     check_count("directions", directions, 2 * len(x))
     check_count("siftings", siftings, 1)

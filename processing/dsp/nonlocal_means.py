@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.dsp.samples import as_channel, check_count, stretches
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 PATCH = 50
 """P: a patch is a sample and this many on each side."""
@@ -63,11 +63,17 @@ def nonlocal_means(
     check_count("patch", patch, 0)
     check_count("search", search, 0)
     if not 0 <= bandwidth < math.inf:
-        raise InputError(f"The bandwidth must be a number of at least 0, not {bandwidth}.")
+        raise InputError(
+            f"The bandwidth must be a number of at least 0, not {bandwidth}.", Code.BAD_OPTION
+        )
     if variant not in VARIANTS:
-        raise InputError(f"The variant must be one of {', '.join(VARIANTS)}, not {variant!r}.")
+        raise InputError(
+            f"The variant must be one of {', '.join(VARIANTS)}, not {variant!r}.", Code.BAD_OPTION
+        )
     if part.step not in (None, 1):
-        raise InputError("The part to denoise must be a run of neighbouring samples.")
+        raise InputError(
+            "The part to denoise must be a run of neighbouring samples.", Code.BAD_OPTION
+        )
     first, last, _ = part.indices(len(x))
     modes = (_PLAIN, _MASP) if variant == "mix" else (VARIANTS.index(variant),)
     out = np.where(np.isfinite(x), x, np.nan)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.jit import kernel
 from depthscope.processing.dsp.samples import as_channel, check_count
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 MAX_ORDER = 10
 
@@ -55,7 +55,10 @@ def permutation_entropy(
     check_count("The order of permutation entropy", order, 2)
     check_count("The delay of permutation entropy", delay, 1)
     if order > MAX_ORDER:
-        raise InputError(f"The order of permutation entropy is at most {MAX_ORDER}, not {order}.")
+        raise InputError(
+            f"The order of permutation entropy is at most {MAX_ORDER}, not {order}.",
+            Code.BAD_OPTION,
+        )
     order, delay = int(order), int(delay)
     if len(x) <= (order - 1) * delay:
         return math.nan

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from depthscope.processing.arrays import Bools, Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 EDGE_S = 5.0
 _HELD_SAMPLES = 64
@@ -33,12 +33,16 @@ def as_channel(x: ArrayLike) -> Floats:
 
 def check_rate(rate_hz: float) -> None:
     if not 0 < rate_hz < math.inf:
-        raise InputError(f"The sampling rate must be a positive number of hertz, not {rate_hz}.")
+        raise InputError(
+            f"The sampling rate must be a positive number of hertz, not {rate_hz}.", Code.BAD_OPTION
+        )
 
 
 def check_count(name: str, value: object, least: int) -> None:
     if not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value}.")
+        raise InputError(
+            f"{name} must be a whole number of at least {least}, not {value}.", Code.BAD_OPTION
+        )
 
 
 def trim_edges(x: Floats, rate_hz: float) -> Floats:

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.nonlocal_means import BANDWIDTH, nonlocal_means
 from depthscope.processing.dsp.samples import as_channel, check_count, stretches
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 LEVELS = 5
 RULES = ("universal", "sure")
@@ -33,7 +33,9 @@ def wavelet_threshold(
     threshold by Stein's unbiased estimate of the risk, and takes away much less.
     """
     if rule not in RULES:
-        raise InputError(f"The rule must be one of {', '.join(RULES)}, not {rule!r}.")
+        raise InputError(
+            f"The rule must be one of {', '.join(RULES)}, not {rule!r}.", Code.BAD_OPTION
+        )
 
     def shrink(bands: list[Floats], signal: Floats) -> list[Floats]:
         noise = float(np.median(np.abs(bands[-1]))) / _MEDIAN_OF_NORMAL
@@ -78,7 +80,9 @@ def _by_bands(
 ) -> Floats:
     check_count("levels", levels, 1)
     if wavelet not in pywt.wavelist(kind="discrete"):
-        raise InputError(f"{wavelet!r} is not a discrete wavelet, such as sym8 or db16.")
+        raise InputError(
+            f"{wavelet!r} is not a discrete wavelet, such as sym8 or db16.", Code.BAD_OPTION
+        )
     x = as_channel(x)
     out = np.where(np.isfinite(x), x, np.nan)
     for part in stretches(x):

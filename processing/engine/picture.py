@@ -12,7 +12,7 @@ from depthscope.processing.dsp.emd import emd
 from depthscope.processing.dsp.filters import FILTERS, filter_modes, trim_edges
 from depthscope.processing.dsp.hilbert import instantaneous
 from depthscope.processing.dsp.samples import as_channel, held
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,9 @@ def make_picture(
     window has no modes, and one of 10 s or less has no samples in its transform.
     """
     if filter_id not in FILTERS:
-        raise InputError(f"The filter must be one of {', '.join(FILTERS)}, not {filter_id!r}.")
+        raise InputError(
+            f"The filter must be one of {', '.join(FILTERS)}, not {filter_id!r}.", Code.BAD_OPTION
+        )
     window = as_channel(window)
     if filter_id == "emd_fft" and not after_filter:  # one decomposition serves both
         imfs, residue = emd(window, backend=backend)

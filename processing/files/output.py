@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 
 _HEAD_BYTES = 65_536
 
@@ -47,7 +47,11 @@ def refuse_overwriting(target: Path, sources: Iterable[Path | None]) -> None:
     """Raise if `target` is one of the files being read, under whatever name."""
     for source in sources:
         if source and source.exists() and target.exists() and target.samefile(source):
-            raise InputError(f"{target} is an input, and is not written over; choose another name.")
+            raise InputError(
+                f"{target} is an input, and is not written over; choose another name.",
+                Code.EXISTS,
+                path=target,
+            )
 
 
 def refuse_replacing(target: Path, kind: Kind) -> None:
@@ -55,7 +59,9 @@ def refuse_replacing(target: Path, kind: Kind) -> None:
     if os.path.isfile(target) and target.stat().st_size and not kind.includes(target):
         raise InputError(
             f"{target} exists and is not {kind.name}, so it is not written over; "
-            "choose another name."
+            "choose another name.",
+            Code.EXISTS,
+            path=target,
         )
 
 
@@ -82,7 +88,9 @@ def replacing(
     sources = list(sources)
     try:
         if target.is_dir():
-            raise InputError(f"Cannot write {target}: it is a folder.")
+            raise InputError(
+                f"Cannot write {target}: it is a folder.", Code.UNWRITABLE, path=target
+            )
         if target.exists() and not target.is_file():
             yield target  # A pipe or device is written to, not replaced.
             return
@@ -103,4 +111,6 @@ def replacing(
             with suppress(OSError):
                 draft.unlink()
     except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
+        raise InputError(
+            f"Cannot write {target}: {error.strerror or error}.", Code.UNWRITABLE, path=target
+        ) from error

@@ -20,7 +20,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import Code, InputError, prefixed
 from depthscope.processing.events import Event, in_order
-from depthscope.processing.files.output import refuse_overwriting, replacing
+from depthscope.processing.files.output import Kind, refuse_overwriting, refuse_replacing, replacing
 from depthscope.processing.formats import amplitude, case_log, registry
 from depthscope.processing.formats.edf import header as edf_header
 from depthscope.processing.formats.edf.patient import patient_of
@@ -85,6 +85,7 @@ def export(
     refuse_overwriting(path, [recording.path, *inputs])
     if path.suffix.lower() == dscope_file.SUFFIX:
         dscope_file.refuse_replacing(path)
+    refuse_replacing(path, EXPORT)
     if recording.scale_problem:
         raise InputError(prefixed(f"{path.name} is not written. ", recording.scale_problem))
     notices: list[str] = []
@@ -102,7 +103,7 @@ def export(
     patient = _patient_field(recording) if keep_identity else ""
     content = Content(replace(leaving, path=None), tracks, patient)
     writer = import_module(f"{__package__}.{WRITERS[path.suffix.lower()]}")
-    with replacing(path) as draft:
+    with replacing(path, EXPORT, sources=[recording.path]) as draft:
         return notices + writer.write(content, draft, path.suffix.lower())
 
 
@@ -126,6 +127,9 @@ def is_export(path: str | Path) -> bool:
         return export_layout.is_export(path)
     except (OSError, sqlite3.Error, *case_log.FAULTS):
         return False
+
+
+EXPORT = Kind("an earlier export", is_export)
 
 
 def _lasting(notices: Iterable[str], channels: int) -> list[str]:

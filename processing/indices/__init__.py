@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import cast
 
 from depthscope.processing.case.terms import REGISTERED
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices import (
     depth,
     gu,
@@ -55,5 +55,7 @@ def select(ids: str | Iterable[str]) -> list[str]:
     names = [name.strip().lower() for name in (ids.split(",") if isinstance(ids, str) else ids)]
     for name in names:
         if name and name != "all" and name not in INDICES:
-            raise InputError(f"There is no index '{name}'; choose from {', '.join(INDICES)}.")
+            raise InputError(
+                f"There is no index '{name}'; choose from {', '.join(INDICES)}.", Code.BAD_OPTION
+            )
     return list(INDICES if "all" in names else dict.fromkeys(filter(None, names)))

@@ -10,7 +10,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import Case
 from depthscope.processing.case.inputs import BATCH_S, Inputs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices.base import Compute
 
 _LEAST_ROWS = 20
@@ -46,6 +46,7 @@ def stacked(cases: Sequence[Examples]) -> tuple[Floats, Floats]:
     cases = [case for case in cases if len(case.score)]
     if sum(len(case.score) for case in cases) < _LEAST_ROWS:
         raise InputError(
-            f"There are fewer than {_LEAST_ROWS} clean windows with a score to fit to."
+            f"There are fewer than {_LEAST_ROWS} clean windows with a score to fit to.",
+            Code.TOO_LITTLE_DATA,
         )
     return np.vstack([case.features for case in cases]), np.hstack([case.score for case in cases])

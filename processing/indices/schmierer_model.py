@@ -13,7 +13,7 @@ from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.difference_plot import log_ellipse_area
 from depthscope.processing.dsp.ewt import boundaries, highest_band
 from depthscope.processing.dsp.spectra import periodogram
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices.base import Compute
 from depthscope.processing.indices.bis_scale import LIMITS
 from depthscope.processing.indices.epochs import SCHMIERER_WINDOW_S as WINDOW_S
@@ -137,13 +137,18 @@ def train_state(cases: Sequence[Examples]) -> Model:
     index = np.clip(predictor(model, FEATURES)(x), 0, 100)
     state = states(score)
     if len(np.unique(state)) < _STATES:
-        raise InputError("The rules of ewt_state need steady scores in each of the four states.")
+        raise InputError(
+            "The rules of ewt_state need steady scores in each of the four states.",
+            Code.TOO_LITTLE_DATA,
+        )
     rules = [np.percentile(index[state == each], _RULE_PERCENTILES) for each in range(_STATES)]
     model["rules"] = np.round(rules, 4).tolist()
     try:
         rule_edges(model)
     except ValueError:
-        raise InputError("The index does not rise with these scores, so it has no rules.") from None
+        raise InputError(
+            "The index does not rise with these scores, so it has no rules.", Code.TOO_LITTLE_DATA
+        ) from None
     return model
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from depthscope.processing.arrays import Floats, padded_slice, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Alarm, Event, Priority
 from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN, Doubt
 from depthscope.processing.record.doubted import explained
@@ -78,11 +78,15 @@ class Limits:
             value = getattr(self, name)
             if isinstance(value, bool) or value not in range(least, most + 1):
                 raise InputError(
-                    f"The alarm limit '{name}' must be a whole number from {least} to {most}."
+                    f"The alarm limit '{name}' must be a whole number from {least} to {most}.",
+                    Code.BAD_OPTION,
                 )
             object.__setattr__(self, name, int(value))
         if self.high - self.low < LEAST_SPAN:
-            raise InputError(f"The upper alarm limit must be {LEAST_SPAN} or more over the lower.")
+            raise InputError(
+                f"The upper alarm limit must be {LEAST_SPAN} or more over the lower.",
+                Code.BAD_OPTION,
+            )
 
     def to_dict(self) -> dict[str, int]:
         return asdict(self)
@@ -91,7 +95,7 @@ class Limits:
     def from_dict(cls, data: object) -> Limits:
         """Missing limits take their defaults and unknown ones are ignored."""
         if not isinstance(data, dict):
-            raise InputError("The stored alarm limits are not a table of numbers.")
+            raise InputError("The stored alarm limits are not a table of numbers.", Code.BAD_OPTION)
         return cls(**{name: data[name] for name in RANGES if name in data})
 
 

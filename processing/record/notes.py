@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from depthscope.processing.case import Case
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import (
     Event,
     EventOrigin,
@@ -123,7 +123,10 @@ def _read(place: Path) -> _Saved | None:
         fault = f"cannot be read ({error.strerror})"
     except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
         fault = "are damaged"
-    raise InputError(f"The notes in {place.name} {fault}; they are not used, and left as they are.")
+    raise InputError(
+        f"The notes in {place.name} {fault}; they are not used, and left as they are.",
+        Code.UNREADABLE,
+    )
 
 
 def _survey(path: Path, fingerprint: str) -> tuple[_Saved | None, list[Path], list[str]]:
@@ -222,7 +225,9 @@ def _content(recording: Recording, notes: Notes, fingerprint: str, revision: int
         raise InputError("The notes cannot be saved: a time in them is not a number.") from None
     content = f"{text}\n".encode(errors="backslashreplace")
     if len(content) > MAX_BYTES:
-        raise InputError(f"The notes cannot be saved: they are over {MAX_BYTES // 10**6} MB.")
+        raise InputError(
+            f"The notes cannot be saved: they are over {MAX_BYTES // 10**6} MB.", Code.TOO_LARGE
+        )
     return content
 
 
@@ -244,7 +249,7 @@ def _save(recording: Recording, path: Path, notes: Notes, base: Notes) -> Path:
             faults.append(str(error))
         else:
             return place
-    raise InputError(f"The notes cannot be saved. {faults[-1]}")
+    raise InputError(f"The notes cannot be saved. {faults[-1]}", Code.UNWRITABLE)
 
 
 def save_notes(recording: Recording, notes: Notes, base: Notes | None = None) -> Path:
@@ -255,7 +260,9 @@ def save_notes(recording: Recording, notes: Notes, base: Notes | None = None) ->
     recording has no file.
     """
     if recording.path is None:
-        raise InputError("This case has no file, so its notes last only while it is open.")
+        raise InputError(
+            "This case has no file, so its notes last only while it is open.", Code.UNWRITABLE
+        )
     base = base or _last_seen.get(id(recording)) or _own(recording)
     while True:
         try:

@@ -6,7 +6,7 @@ import hashlib
 import weakref
 from pathlib import Path
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.folders import data_folder
 from depthscope.processing.recorder import dscope_file
 from depthscope.processing.recording import Recording
@@ -48,7 +48,8 @@ def fingerprint_of(recording: Recording, path: Path) -> str:
             _fingerprints[id(recording)] = _digest(path)
         except OSError as error:
             raise InputError(
-                f"Notes cannot be matched to the recording: {error.strerror or error}."
+                f"Notes cannot be matched to the recording: {error.strerror or error}.",
+                Code.UNREADABLE,
             ) from error
         weakref.finalize(recording, _fingerprints.pop, id(recording), None)
     return _fingerprints[id(recording)]

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.simulation.disturbances import DISTURBANCES, Disturber
 from depthscope.processing.simulation.drugs import DRUGS, REFERENCE_AGE_YEARS
 from depthscope.processing.simulation.kinetics import Body
@@ -29,7 +29,9 @@ def check_range(name: str, value: object, limits: tuple[float, float]) -> float:
     """`value` as a number, or `InputError` if it is none or lies outside `limits`."""
     low, high = limits
     if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
-        raise InputError(f"The {name} must be a number from {low:g} to {high:g}, not {value!r}.")
+        raise InputError(
+            f"The {name} must be a number from {low:g} to {high:g}, not {value!r}.", Code.BAD_OPTION
+        )
     return float(value)
 
 
@@ -50,7 +52,9 @@ class Anaesthetic:
         seed: int = 0,
     ) -> None:
         if not isinstance(drug, str) or drug not in DRUGS:
-            raise InputError(f"The drug must be one of {', '.join(DRUGS)}, not {drug!r}.")
+            raise InputError(
+                f"The drug must be one of {', '.join(DRUGS)}, not {drug!r}.", Code.BAD_OPTION
+            )
         self.drug = DRUGS[drug]
         self.age_years = check_range("age", age_years, AGES_YEARS)
         self.usual = self.drug.usual_at(age_years)
@@ -73,13 +77,14 @@ class Anaesthetic:
         for name in names:
             if not isinstance(name, str) or name not in DISTURBANCES:
                 raise InputError(
-                    f"An artefact must be one of {', '.join(DISTURBANCES)}, not {name!r}."
+                    f"An artefact must be one of {', '.join(DISTURBANCES)}, not {name!r}.",
+                    Code.BAD_OPTION,
                 )
         self.artefacts = frozenset(names)
 
     def give_bolus(self) -> None:
         if not self.drug.bolus:
-            raise InputError(f"{self.drug.name} is breathed in, and has no bolus.")
+            raise InputError(f"{self.drug.name} is breathed in, and has no bolus.", Code.BAD_OPTION)
         self._body.bolus(self.drug.bolus)
 
     def stimulate(self) -> None:
@@ -88,7 +93,9 @@ class Anaesthetic:
     def step(self, seconds: float) -> Floats:
         """The next `seconds` of EEG in µV. Fractions of a sample carry over to the next step."""
         if not 0 <= seconds < math.inf:
-            raise InputError(f"A simulated step must last 0 s or more, not {seconds:g}.")
+            raise InputError(
+                f"A simulated step must last 0 s or more, not {seconds:g}.", Code.BAD_OPTION
+            )
         self._owed += seconds * RATE_HZ
         count = max(0, int(self._owed + 1e-6))
         self._owed -= count

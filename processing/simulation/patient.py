@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ
 from depthscope.processing.simulation.rhythms import PatientState, Rhythms
 
@@ -58,7 +58,8 @@ class SimulatedPatient:
         if not MIN_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
             raise InputError(
                 f"The simulator's rate must be {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, "
-                f"not {rate_hz:g}."
+                f"not {rate_hz:g}.",
+                Code.BAD_OPTION,
             )
         self.rate_hz = rate_hz
         self._random = np.random.default_rng(seed)
@@ -84,7 +85,9 @@ class SimulatedPatient:
     def follow(self, state_at: Callable[[float], PatientState], seconds: float) -> Floats:
         """As `step`, for a state that is a function of the seconds from now."""
         if not 0 <= seconds < np.inf:
-            raise InputError(f"A simulated step must last 0 s or more, not {seconds:g}.")
+            raise InputError(
+                f"A simulated step must last 0 s or more, not {seconds:g}.", Code.BAD_OPTION
+            )
         self._owed += seconds * self.rate_hz
         count = max(0, int(self._owed + 1e-6))
         self._owed -= count

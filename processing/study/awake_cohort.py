@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.errors import Code, InputError, OptionNeededError, prefixed
 from depthscope.processing.formats.search import natural_order
 from depthscope.processing.indices.models.weights import TrainingCase
 from depthscope.processing.recording import Recording
@@ -66,7 +66,7 @@ def find_people(
     """The people in the given files and folders, in order of name."""
     for place in places:
         if not place.exists():
-            raise InputError(f"{place} does not exist.")
+            raise InputError(f"{place} does not exist.", Code.NOT_FOUND)
     own = {name: value for name, value in options.items() if name not in _OF_SCORED}
     members = cohort.find(places, own, [*avoided, *map(options.get, ("reference", "events"))])
     members.sort(key=lambda member: (natural_order(member.path.name), natural_order(member.path)))
@@ -87,7 +87,9 @@ def find_both(
 ) -> tuple[list[Member], list[Person]]:
     """The scored cases and the awake people. A folder of one kind may lie in one of the other."""
     if both := {p.resolve() for p in scored_places} & {p.resolve() for p in awake_places}:
-        raise InputError(f"{min(both).name} is given both as scored and with --awake.")
+        raise InputError(
+            f"{min(both).name} is given both as scored and with --awake.", Code.BAD_OPTION
+        )
     members = cohort.find(scored_places, options, [*avoided, *awake_places])
     people = find_people(
         awake_places, options, [*avoided, *scored_places], beside_scored=bool(members)
@@ -176,9 +178,9 @@ def read_derivations(member: Member, *, beside_scored: bool = False) -> dict[str
 def _usable(recording: Recording) -> Recording:
     name = recording.path.name if recording.path else recording.name
     if not recording.has_eeg:
-        raise InputError(f"{name} holds no EEG.")
+        raise InputError(f"{name} holds no EEG.", Code.NO_EEG)
     if recording.scale_problem:
-        raise InputError(f"{name}: {recording.scale_problem}")
+        raise InputError(prefixed(f"{name}: ", recording.scale_problem))
     return recording
 
 

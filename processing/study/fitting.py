@@ -10,7 +10,7 @@ from depthscope.processing.batch.runner import Batch
 from depthscope.processing.batch.task import Work
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.formats.search import natural_order
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.base import Fitting
@@ -50,7 +50,7 @@ class PreparedPerson:
 
 def fitting_of(index_id: str) -> Fitting:
     if (fitting := INDICES[index_id].fitting) is None:
-        raise InputError(f"The index {index_id} has nothing to fit.")
+        raise InputError(f"The index {index_id} has nothing to fit.", Code.BAD_OPTION)
     return fitting
 
 
@@ -147,7 +147,9 @@ def fit(
     """Weights that do not depend on the order of the cases. An exact copy is used once."""
     cases = [case for case in cases if index_id in case.examples]
     if not cases:
-        raise InputError("No recording has both clean EEG and a score to fit to.")
+        raise InputError(
+            "No recording has both clean EEG and a score to fit to.", Code.TOO_LITTLE_DATA
+        )
     distinct: dict[tuple[str, str], Prepared] = {}
     for case in sorted(cases, key=lambda c: (natural_order(c.identity.name), astuple(c.identity))):
         distinct.setdefault((case.identity.eeg_digest, case.identity.score_digest), case)

@@ -12,7 +12,7 @@ from pathlib import Path
 from depthscope.processing.batch import plain
 from depthscope.processing.batch.runner import Batch, Done
 from depthscope.processing.batch.task import Work
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.models.weights import TrainingCase, Weights
 from depthscope.processing.study.awake_cohort import Person
@@ -137,7 +137,9 @@ def _fit_without(held: _Held, ids: Sequence[str], cohort: _Cohort) -> dict[str, 
     try:
         return {i: fit(i, cases, awake=people) for i in ids if INDICES[i].fitting}
     except InputError as error:
-        raise InputError(f"Refitting without {held.name} failed: {error}") from error
+        raise InputError(
+            f"Refitting without {held.name} failed: {error}", Code.TOO_LITTLE_DATA
+        ) from error
 
 
 def _score(held: _Held, ids: Sequence[str], weights: dict[str, Weights]) -> _Scored:
@@ -218,7 +220,8 @@ def score_all_unseen(
     numbers = owners(cohort.groups)
     if (count := len(set(numbers[: len(cases)]))) < 2:
         raise InputError(
-            f"Leaving patients out needs two or more patients with a score, not {count}."
+            f"Leaving patients out needs two or more patients with a score, not {count}.",
+            Code.TOO_LITTLE_DATA,
         )
     start = f"Refitting {', '.join(fitted)} without each of"
     if folds and folds < count:

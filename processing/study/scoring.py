@@ -11,7 +11,7 @@ from depthscope.processing.batch.runner import Batch, Done
 from depthscope.processing.batch.task import Work
 from depthscope.processing.case import Case, bandwidth
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.models.weights import TrainingCase, Weights, shipped
 from depthscope.processing.recording import Numeric, Recording
@@ -132,7 +132,7 @@ def gather(
             for caveat in filter(None, (run.caveat for run in case.runs.values())):
                 tell(f"{case.name}: {caveat}")
     if not scored:
-        raise InputError("No recording could be scored.")
+        raise InputError("No recording could be scored.", Code.TOO_LITTLE_DATA)
     cases = [case for own in in_order(scored) for case in own]
     return cases, [each for own in in_order(failed) for each in own]
 

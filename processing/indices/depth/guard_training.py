@@ -11,7 +11,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Bools, Floats
 from depthscope.processing.case import Case
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices.depth.front_ends import ActiveSeconds, FrontEnd
 from depthscope.processing.indices.depth.guards import Guards, dip_db, waking_inputs
 from depthscope.processing.indices.depth.terms import WARM_UP_S, WINDOW_S
@@ -115,7 +115,10 @@ def _filtered_waking(x: Floats, score: Floats, weight: Floats) -> Model:
     clear = (score > _AWAKE) | (score < _ASLEEP)
     x, awake, weight = x[clear], score[clear] > _AWAKE, weight[clear]
     if awake.all() or not awake.any():
-        raise InputError("The cases need scores both over 78 and under 58 to tell waking by.")
+        raise InputError(
+            "The cases need scores both over 78 and under 58 to tell waking by.",
+            Code.TOO_LITTLE_DATA,
+        )
     weight = weight / np.where(awake, weight[awake].sum(), weight[~awake].sum())
     steps = min(len(x) // 4, _MOST_STEPS)
     return fit_network(x, 1.0 * awake, weight, steps=steps, y_scale=1.0, **_NETWORK)
@@ -128,7 +131,10 @@ def train_guards(
 ) -> Model:
     """`scored` has the patients' varied rows, with the score and the weight of each."""
     if not any((x.known & (x.cut_off_hz >= _WAKING_FROM_HZ)).any() for x in patients):
-        raise InputError("No case has anaesthesia, with a score under 55, to tell waking from.")
+        raise InputError(
+            "No case has anaesthesia, with a score under 55, to tell waking from.",
+            Code.TOO_LITTLE_DATA,
+        )
     everyone = [*patients, *awake]
     cut_offs_hz = np.hstack([each.cut_off_hz for each in everyone])
     model = {

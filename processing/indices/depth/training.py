@@ -16,7 +16,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices.depth.examples import LONGEST_LEAD_S, Examples
 from depthscope.processing.indices.depth.features import CAUSE_OF, PER_WINDOW
 from depthscope.processing.indices.depth.guard_training import GuardExamples, train_guards
@@ -122,7 +122,10 @@ def train(cases: Sequence[Examples | GuardExamples | None]) -> Model:
         and np.isfinite(case.score[case.plain_s]).sum() >= _LEAST_SCORED_S
     ]
     if not patients:
-        raise InputError(f"No case has {_LEAST_SCORED_S} s of clean EEG with a score to fit to.")
+        raise InputError(
+            f"No case has {_LEAST_SCORED_S} s of clean EEG with a score to fit to.",
+            Code.TOO_LITTLE_DATA,
+        )
     patients.sort(key=lambda case: (np.nanmean(case.score), len(case.score)))
     with threadpool_limits(1):  # Sums that are shared among threads round by their number.
         model = _regression(patients)

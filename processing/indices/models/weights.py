@@ -16,7 +16,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case.terms import REGISTERED
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.output import Kind, head_of, replacing
 from depthscope.processing.indices.models import landmarks
 from depthscope.processing.recording import Recording
@@ -152,7 +152,9 @@ def refuse_replacing_newer(path: Path) -> None:
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return
     if is_newer:
-        raise InputError(f"{_newer(path.name, fields['version'])}, and does not write over it.")
+        raise InputError(
+            f"{_newer(path.name, fields['version'])}, and does not write over it.", Code.TOO_NEW
+        )
 
 
 def _training_case(fields: dict[str, Any]) -> TrainingCase:
@@ -170,15 +172,19 @@ def _parse(content: bytes, name: str) -> Weights:
     try:
         fields = json.loads(content)
     except (ValueError, RecursionError):
-        raise InputError(f"{name} is cut off, or is not a DepthScope weights file.") from None
+        raise InputError(
+            f"{name} is cut off, or is not a DepthScope weights file.", Code.DAMAGED
+        ) from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
-        raise InputError(f"{name} is not a DepthScope weights file.")
+        raise InputError(f"{name} is not a DepthScope weights file.", Code.UNKNOWN_FORMAT)
     try:
         if fields["version"] > VERSION:
-            raise InputError(f"{_newer(name, fields['version'])}.")
+            raise InputError(f"{_newer(name, fields['version'])}.", Code.TOO_NEW)
         index = REGISTERED.get(fields["index"])
         if index is None or not index.is_fitted:
-            raise InputError(f"{name} is for '{fields['index']}', which is no fitted index.")
+            raise InputError(
+                f"{name} is for '{fields['index']}', which is no fitted index.", Code.UNKNOWN_FORMAT
+            )
         index.check_model(fields["model"])
         cases = tuple(map(_training_case, fields["fitted_on"]))
         source, simulated = str(fields["source"]), bool(fields["simulated"])
@@ -186,9 +192,9 @@ def _parse(content: bytes, name: str) -> Weights:
     except InputError:
         raise
     except KeyError as error:
-        raise InputError(f"{name} is damaged: it lacks {error}.") from None
+        raise InputError(f"{name} is damaged: it lacks {error}.", Code.DAMAGED) from None
     except (TypeError, ValueError, OverflowError, IndexError, AttributeError) as error:
-        raise InputError(f"{name} is damaged: {error}.") from None
+        raise InputError(f"{name} is damaged: {error}.", Code.DAMAGED) from None
 
 
 def load(path: str | Path) -> Weights:
@@ -198,9 +204,15 @@ def load(path: str | Path) -> Weights:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"Cannot read the weights {path}: {error.strerror}.") from error
+        raise InputError(
+            f"Cannot read the weights {path}: {error.strerror}.", Code.UNREADABLE, path=path
+        ) from error
     if len(content) > MAX_BYTES:
-        raise InputError(f"{path.name} is over {MAX_BYTES // 10**6} MB: too large for weights.")
+        raise InputError(
+            f"{path.name} is over {MAX_BYTES // 10**6} MB: too large for weights.",
+            Code.TOO_LARGE,
+            path=path,
+        )
     return _parse(content, path.name)
 
 
@@ -211,9 +223,13 @@ def shipped(index_id: str) -> Weights:
     try:
         return _parse(file.read_bytes(), f"The shipped file {file.name}")
     except OSError as error:
-        raise InputError(f"The shipped weights of {index_id} are missing; reinstall.") from error
+        raise InputError(
+            f"The shipped weights of {index_id} are missing; reinstall.", Code.NOT_FOUND
+        ) from error
     except InputError as error:
-        raise InputError(f"{str(error).removesuffix('.')}; reinstall DepthScope.") from None
+        raise InputError(
+            f"{str(error).removesuffix('.')}; reinstall DepthScope.", Code.DAMAGED
+        ) from None
 
 
 def by_index(weights: GivenWeights) -> dict[str, Weights]:

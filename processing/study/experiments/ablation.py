@@ -15,7 +15,7 @@ from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
 from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.cleaning import clean_epoch
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices.gu import WINDOW_S
 from depthscope.processing.indices.gu_features import HIDDEN, epoch_features, mean_entropy
 from depthscope.processing.indices.models import regression
@@ -100,7 +100,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
     epochs = np.array([clean_epoch(x, inputs.rate_hz) for x in inputs.windows(times_s, WINDOW_S)])
     features = np.array([epoch_features(epoch) for epoch in epochs])
     if not np.isfinite(features).any():
-        raise InputError(f"{recording.name} has no clean minute of EEG with a score.")
+        raise InputError(
+            f"{recording.name} has no clean minute of EEG with a score.", Code.TOO_LITTLE_DATA
+        )
     kept = np.isfinite(features).all(axis=1)
     return {
         "features": features[kept],

@@ -11,7 +11,7 @@ import numpy as np
 
 from depthscope.processing.arrays import Ints
 from depthscope.processing.case import Case
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.study.tables import write_csv
 
 
@@ -39,7 +39,8 @@ def need_patients(results: Sequence[Result], least: int) -> None:
     """Raise `InputError` if there are fewer patients than that."""
     if (found := count_patients(results)) < least:
         raise InputError(
-            f"This study needs usable recordings of at least {least} patients, and has {found}."
+            f"This study needs usable recordings of at least {least} patients, and has {found}.",
+            Code.TOO_LITTLE_DATA,
         )
 
 

@@ -14,7 +14,7 @@ from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.denoisers import DENOISERS, denoise
 from depthscope.processing.dsp.nonlocal_means import BANDWIDTH, PATCH, nonlocal_means
 from depthscope.processing.dsp.wavelet_denoising import wavelet_threshold
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.recording import Recording
 from depthscope.processing.study.experiments.common import (
     Result,
@@ -107,7 +107,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
                 trials.append(_trials(clean, rate_hz, rng))
                 sweeps.append(_sweep(clean, rate_hz, rng))
     if not states:
-        raise InputError(f"The recording has no {WINDOW_S} s of unbroken, clean EEG.")
+        raise InputError(
+            f"The recording has no {WINDOW_S} s of unbroken, clean EEG.", Code.TOO_LITTLE_DATA
+        )
     return {"state": np.array(states), "trials": np.array(trials), "sweep": np.array(sweeps)}
 
 

@@ -13,7 +13,7 @@ from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.memd import middle_modes
 from depthscope.processing.dsp.multiscale import SCALES, multiscale_entropy
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.liu import WINDOW_S
 from depthscope.processing.recording import Recording
@@ -74,7 +74,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
     inputs, awake_s = Inputs(case), stage_times(case, _AWAKE_WINDOWS)["awake"]
     middle_s = common.clean_times(case, _STRETCH_S, 1, unbroken=True)
     if not len(awake_s) and not len(middle_s):
-        raise InputError(f"{recording.name} has no clean stretch that is long enough.")
+        raise InputError(
+            f"{recording.name} has no clean stretch that is long enough.", Code.TOO_LITTLE_DATA
+        )
     entropies = np.full((1 + len(LEVELS_DB), len(SCALES)), np.nan)
     if len(awake_s):
         mixed = [

@@ -11,7 +11,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
 from depthscope.processing.case.inputs import Inputs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices.li import STEP_S, WINDOW_S
 from depthscope.processing.indices.li.bands import BANDS_HZ, FORMS, MEASURES, features_of
 from depthscope.processing.indices.li.stream import denoised_window
@@ -35,7 +35,7 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
     usable = (stops - starts >= WINDOW_S) & np.isfinite(case.numeric("bis", times_s))
     times_s, inputs = common.spread(times_s[usable], _WINDOWS_A_CASE), Inputs(case)
     if not len(times_s):
-        raise InputError(f"It has no {WINDOW_S} s of clean EEG with a score.")
+        raise InputError(f"It has no {WINDOW_S} s of clean EEG with a score.", Code.TOO_LITTLE_DATA)
     rows = [features_of(denoised_window(inputs, time_s), POOL) for time_s in times_s.tolist()]
     return {"features": np.array(rows), "score": case.numeric("bis", times_s)}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from depthscope.processing.case import Case
 from depthscope.processing.case.inputs import Inputs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices import schmierer_model as method
 from depthscope.processing.indices.examples import Examples
 from depthscope.processing.indices.models.regression import predictor
@@ -30,7 +30,7 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
     """The training examples, and at each test time the features of its last 6 s."""
     times_s = common.clean_times(case, WINDOW_S + method.AVERAGE_S, _TESTS_A_CASE, scored=True)
     if len(times_s) == 0:
-        raise InputError("It has no clean minute with a score.")
+        raise InputError("It has no clean minute with a score.", Code.TOO_LITTLE_DATA)
     rows, examples = method.features(Inputs(case)), method.prepare(case)
     recent = np.array([rows(np.arange(t - method.AVERAGE_S, t) + 1) for t in times_s])
     finite = np.isfinite(recent).all(axis=(1, 2))

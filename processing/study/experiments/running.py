@@ -13,7 +13,7 @@ from depthscope.processing.batch.runner import Batch
 from depthscope.processing.batch.task import Work
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError, prefixed
 from depthscope.processing.indices.models.weights import TrainingCase
 from depthscope.processing.study.cohort import (
     Member,
@@ -45,11 +45,11 @@ def _measure(member: Member, name: str) -> _Measured:
     if not recording.has_eeg:
         raise NoScoreError(f"{member.path.name} holds no EEG.")
     if recording.scale_problem:
-        raise InputError(f"{member.path.name}: {recording.scale_problem}")
+        raise InputError(prefixed(f"{member.path.name}: ", recording.scale_problem))
     case = Case.of(recording)
     Engine(case, spectra=False, defaults=False).finish()
     if not len(case.gate.clean):
-        raise InputError(f"{member.path.name} has no clean EEG.")
+        raise InputError(f"{member.path.name} has no clean EEG.", Code.TOO_LITTLE_DATA)
     arrays = study.measure(recording, case)
     return _Measured(TrainingCase.of(recording), recording.simulated, recording.notices, arrays)
 

@@ -14,7 +14,7 @@ from depthscope.processing.case import Case
 from depthscope.processing.case.inputs import Inputs
 from depthscope.processing.dsp.memd import middle_modes
 from depthscope.processing.dsp.multiscale import SCALES, multiscale_entropy
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.indices import liu_model
 from depthscope.processing.indices.liu import FILTERED_SCALES, WINDOW_S
 from depthscope.processing.indices.models.regression import predictor
@@ -73,7 +73,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
     entropies = _entropies(case, times_s)
     finite = np.isfinite(entropies).all(axis=1)
     if not finite.any():
-        raise InputError(f"{recording.name} has no {WINDOW_S} s of clean EEG with a score.")
+        raise InputError(
+            f"{recording.name} has no {WINDOW_S} s of clean EEG with a score.", Code.TOO_LITTLE_DATA
+        )
     arrays = {"entropies": entropies[finite], "score": case.numeric("bis", times_s[finite])}
     for stage, ends_s in stage_times(case, _STAGE_WINDOWS).items():
         arrays[stage] = mean_and_sd(_entropies(case, ends_s))[0]

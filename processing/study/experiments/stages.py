@@ -16,7 +16,7 @@ from depthscope.processing.dsp.entropy import sample_entropy
 from depthscope.processing.dsp.filters import BAND_HZ, EDGE_S, FILTERS
 from depthscope.processing.dsp.spectra import alpha_beta_ratio
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.safe_text import printable
 from depthscope.processing.indices.shih import WINDOW_S
 from depthscope.processing.record.notes import load_notes
@@ -82,7 +82,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
     stages, marked = _stages_of(recording, case)
     spans = stages.spans(case.duration_s)
     if not spans:
-        raise InputError("Its signal suggests no stages; mark them on the review screen.")
+        raise InputError(
+            "Its signal suggests no stages; mark them on the review screen.", Code.TOO_LITTLE_DATA
+        )
     shape = (len(NAMES), len(FILTER_IDS))
     arrays: dict[str, np.ndarray] = {
         "sampen": np.full(shape, np.nan),
@@ -105,7 +107,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
             arrays["alpha_beta_ratio"][at] = _mean(alpha_beta_ratio(x, ANALYSIS_HZ))
             arrays["amplitude_uv"][at] = _mean(2 * np.abs(np.fft.rfft(x)) / x.shape[1])
     if not arrays["windows"].any():
-        raise InputError(f"None of its stages holds {WINDOW_S} s of clean EEG.")
+        raise InputError(
+            f"None of its stages holds {WINDOW_S} s of clean EEG.", Code.TOO_LITTLE_DATA
+        )
     return arrays
 
 
