@@ -11,13 +11,14 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from depthscope.processing.case import Case, bandwidth
+from depthscope.processing.events import Event
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.depth.doubt import Doubt, doubt_at
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.processing.record.alpha_loss import AlphaWatch
-from depthscope.processing.recording import Event
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets import marks
 
 if TYPE_CHECKING:
@@ -109,7 +110,9 @@ class CaseModel(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        #: The lead that the panels show, and the record that it is part of, if any.
         self.case: Case | None = None
+        self.record: CaseRecord | None = None
         self.now_s = 0.0
         self.span_s = math.inf
         self.status = Status(halted="No case is open")
@@ -131,16 +134,22 @@ class CaseModel(QObject):
 
     @property
     def events(self) -> Sequence[Event]:
-        return self.case.events if self.case else ()
+        """Those that have happened. Proposals are left out, since they know the future."""
+        if self.case is None:
+            return ()
+        events, until_s = (self.record or self.case).events, self.case.duration_s
+        return [each for each in events if each.time_s <= until_s and not each.is_proposed]
 
     @property
     def longest_trace_s(self) -> float:
         """The traces are stretched beyond their paper speed so as to show no more than this."""
         return math.inf
 
-    def show_case(self, case: Case | None, status: Status) -> None:
+    def show_case(
+        self, case: Case | None, status: Status, record: CaseRecord | None = None
+    ) -> None:
         """Forget the previous case."""
-        self.case, self._alpha = case, None
+        self.case, self.record, self._alpha = case, record, None
         self.move_to(case.duration_s if case else 0.0)
         self.show_results(status, {})
         self.show_snapshot(Snapshot(reason=status.halted or status.working))
@@ -158,7 +167,7 @@ class CaseModel(QObject):
         self.status, self._spot_values = status, spot_values
         seen: tuple[object, ...] = (self.case, status, int(self.now_s), dict(spot_values))
         if self.case:
-            seen += (int(self.end_s), self.case.seconds)
+            seen += (int(self.end_s), self.case.seconds, self.record and self.record.events)
             seen += tuple(len(self.case.column(each)) for each in INDICES)
         if seen != self._seen:
             self._seen = seen

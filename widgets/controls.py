@@ -7,8 +7,18 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPaintEvent, QPen
+from PySide6.QtCore import QObject, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QKeySequence,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QPen,
+)
 from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolButton, QWidget
 
 from depthscope.processing.indices import INDICES
@@ -38,6 +48,14 @@ def plain_tip(text: str) -> str:
 def index_tip(index_id: str) -> str:
     index = INDICES[index_id]
     return plain_tip(f"{index.summary}\n{index.citation}")
+
+
+def action(parent: QObject, text: str, slot: Callable[[], object], *keys: str) -> QAction:
+    """An item for a menu, with its shortcuts."""
+    result = QAction(text, parent)
+    result.setShortcuts([QKeySequence(each) for each in keys])
+    result.triggered.connect(lambda: slot())
+    return result
 
 
 def button(text: str, tip: str, action: Callable[[], object] | QMenu) -> QToolButton:

@@ -1,4 +1,4 @@
-"""The dialog that marks an event in a live case."""
+"""The dialog that marks an event at the bedside."""
 
 from __future__ import annotations
 
@@ -15,16 +15,26 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from depthscope.processing.events import Drug, Event, Milestone
 from depthscope.widgets.controls import Label
 
-EVENTS = ("Induction", "Intubation", "Incision", "End of surgery", "Extubation")
+EVENTS = {
+    each.label: each
+    for each in (
+        Milestone.INDUCTION,
+        Milestone.INTUBATION,
+        Milestone.INCISION,
+        Milestone.END_OF_SURGERY,
+        Milestone.EXTUBATION,
+    )
+}
 #: Each drug with the unit of its dose.
 DRUGS = {"Propofol": "mg", "Fentanyl": "µg", "Rocuronium": "mg", "Ketamine": "mg"}
 MOST_LETTERS = 200
 
 
 class MarkDialog(QDialog):
-    """A digit chooses a preset, and any other key begins free text. `text` is the mark.
+    """A digit chooses a preset, and any other key begins free text. `event_at` gives the mark.
 
     An event is marked at once. A drug waits for its dose, and then for Enter.
     """
@@ -33,6 +43,7 @@ class MarkDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Mark an event")
         self._presets = (*EVENTS, *DRUGS)
+        self._chosen = ""
         grid = QGridLayout(self)
         grid.addWidget(Label("Press a digit, or type your own words.", "muted"), 0, 0, 1, 2)
         for number, name in enumerate(self._presets):
@@ -68,6 +79,13 @@ class MarkDialog(QDialog):
             return words[0]
         return " ".join(words)
 
+    def event_at(self, time_s: float) -> Event:
+        """Once the user has typed anything, `Event` reads the words for a drug and its dose."""
+        name = self._chosen
+        if self.text != name:
+            return Event(time_s, self.text)
+        return Event(time_s, name, data=EVENTS.get(name) or Drug(name.lower()))
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         typed = event.text()
         if self.edit.hasFocus() or not typed.strip() or not typed.isprintable():
@@ -79,6 +97,7 @@ class MarkDialog(QDialog):
             self.edit.insert(typed)
 
     def _choose(self, name: str, _checked: bool = False) -> None:
+        self._chosen = name
         if name in DRUGS:
             self.edit.setText(f"{name}  {DRUGS[name]}")
             self.edit.setFocus(Qt.FocusReason.OtherFocusReason)

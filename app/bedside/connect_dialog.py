@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
@@ -19,6 +18,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPushButton,
     QVBoxLayout,
+    QWidget,
 )
 
 from depthscope.app.window.settings import Settings
@@ -30,9 +30,6 @@ from depthscope.processing.live.live_case import Connection
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ
 from depthscope.widgets.controls import Label
 from depthscope.widgets.wording import in_window_terms
-
-if TYPE_CHECKING:
-    from depthscope.app.window.main_window import MainWindow
 
 UNTRIED = "No driver has met a real monitor yet: each was tried only against an emulator."
 NO_PORTS = "No serial port was found. Plug in the cable or its USB adapter, or type a port's name."
@@ -69,16 +66,21 @@ class PortBox(QComboBox):
 class ConnectDialog(QDialog):
     """Calls `start` with the choice, and stays open with the advice if that raises `InputError`.
 
-    `start` returns False if the user backed out.
+    `start` returns False if the user backed out. Ports that a case holds cannot be tried.
     """
 
     def __init__(
-        self, parent: MainWindow, settings: Settings, start: Callable[[Connection], bool]
+        self,
+        parent: QWidget,
+        settings: Settings,
+        start: Callable[[Connection], bool],
+        *,
+        try_ports: bool,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Connect a monitor")
         self._settings, self._start = settings, start
-        self._monitoring = parent.monitoring
+        self._try_ports = try_ports
         self._warned: tuple[str | None, ...] = ()
         self.device = QComboBox()
         for each in DEVICES.values():
@@ -145,12 +147,12 @@ class ConnectDialog(QDialog):
             if self._may_use(connection) and self._start(connection):
                 super().accept()
         except InputError as error:
-            self.advice.setText(in_window_terms(str(error), ""))
+            self.advice.setText(in_window_terms(error.message, ""))
 
     def _may_use(self, connection: Connection) -> bool:
         """Say why a port will not open. Pressed again, Connect starts and waits for the port."""
         ports = (connection.port, connection.reference_port)
-        if self._monitoring.live or ports == self._warned:  # A live case holds its ports itself.
+        if not self._try_ports or ports == self._warned:
             return True
         try:
             for port in ports:
@@ -158,7 +160,8 @@ class ConnectDialog(QDialog):
                     open_port(port, connection.baud or BAUDS[0]).close()
         except InputError as error:
             self._warned = ports
-            self.advice.setText(f"{error} Or press Connect again, to start and wait for the port.")
+            why = in_window_terms(error.message, "")
+            self.advice.setText(f"{why} Or press Connect again, to start and wait for the port.")
             return False
         return True
 

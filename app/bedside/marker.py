@@ -2,67 +2,46 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
 
-from depthscope.processing.errors import InputError
-from depthscope.processing.record.notes import load_notes, save_notes
-from depthscope.processing.recording import Event, Recording
+from depthscope.app.bedside.player import Player
+from depthscope.processing.events import Event
+from depthscope.processing.record.notebook import Notebook
+from depthscope.widgets.controls import action
 from depthscope.widgets.mark_dialog import MarkDialog
-
-if TYPE_CHECKING:
-    from depthscope.app.window.main_window import MainWindow
+from depthscope.widgets.notebook_model import NotebookModel
 
 
 class Marker(QObject):
     """M means "now", except in Review of a past case, where it adds an event at the cursor."""
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
-        self.action = QAction("&Mark event…", self, iconText="Mark event (M)", enabled=False)
-        self.action.setShortcut("M")
+    def __init__(self, page: QWidget, player: Player, notes: NotebookModel) -> None:
+        super().__init__(page)
+        self._page, self._player, self._notes = page, player, notes
+        self.action = action(self, "&Mark event…", self.ask, "M")
+        self.action.setIconText("Mark event (M)")
         self.action.setToolTip("Mark an event at this moment (M)")
-        self.action.triggered.connect(self.ask)
-        window.player.changed.connect(self._enable)
-        window.screens.currentChanged.connect(self._enable)
+        self.action.setEnabled(False)
+
+    def enable(self, *, reviewing: bool) -> None:
+        player = self._player
+        self.action.setEnabled(bool(player.pipeline and (player.live or not reviewing)))
 
     def ask(self) -> MarkDialog:
-        window = self._window
-        recording, case = window.recording, window.model.case
+        notebook, case = self._notes.notebook, self._player.model.case
         time_s = case.duration_s if case else 0.0
-        dialog = MarkDialog(window)
-        dialog.accepted.connect(lambda: self._mark(recording, Event(time_s, dialog.text)))
+        dialog = MarkDialog(self._page)
+        dialog.accepted.connect(lambda: self._mark(notebook, dialog.event_at(time_s)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
         return dialog
 
-    def _enable(self) -> None:
-        window = self._window
-        live = window.player.live is not None
-        self.action.setEnabled(bool(window.player.pipeline) and (live or not window.reviewing))
-        window.review.tabs.events.edits["Add"].setShortcut("" if live else "M")
-
-    def _mark(self, recording: Recording | None, event: Event) -> None:
-        window = self._window
-        if recording is None or recording is not window.recording:
+    def _mark(self, notebook: Notebook, event: Event) -> None:
+        if notebook is not self._notes.notebook:  # Another case has been opened meanwhile.
             return
-        if live := window.monitoring.live:
-            live.mark_at(event)
-            return
-        if window.review.recording is recording:
-            window.review.notebook.add(event)
-        elif recording.path:
-            notes = load_notes(recording)
-            events = sorted([*notes.events, event], key=lambda each: each.time_s)
-            try:
-                save_notes(recording, replace(notes, events=tuple(events)))
-            except InputError as error:
-                window.show_error(str(error))
-        recording.events.append(event)
-        if window.model.case:
-            window.model.case.events.append(event)
-            window.model.updated.emit()
+        if source := self._player.live:
+            source.live.mark_at(event)
+        else:
+            with self._notes.editing():
+                notebook.add(event)

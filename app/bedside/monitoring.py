@@ -2,50 +2,61 @@
 
 from __future__ import annotations
 
+import math
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Qt, QTimer
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialog, QMessageBox
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QMessageBox, QWidget
 
-from depthscope.app.window.notice_bar import NoticeBar
+from depthscope.app.bedside.player import Player
+from depthscope.app.window.messages import NoticeBar, question
 from depthscope.app.window.top_bar import LIVE
-from depthscope.app.workers.analysis import heavy_imports
-from depthscope.app.workers.jobs import Job
-from depthscope.app.workers.live_source import DEMO, LiveSource
-from depthscope.app.workers.loader import Request
+from depthscope.app.workers.live_source import LiveSource
 from depthscope.processing.devices.registry import DEVICES
-from depthscope.processing.errors import InputError
-from depthscope.processing.indices import DEFAULT_IDS
+from depthscope.widgets.controls import action
+from depthscope.widgets.job import Job
+from depthscope.widgets.wording import CONNECT, in_window_terms
+from depthscope.widgets.worker import describe
 
 if TYPE_CHECKING:
-    from depthscope.app.window.main_window import MainWindow
-    from depthscope.processing.live.live_case import Connection, LiveCase
+    from depthscope.processing.live.live_case import LiveCase
+    from depthscope.processing.live.live_record import LiveRecord
 
 WATCH_MS = 100
-WAITING = "Waiting for the monitor"
+#: At the end of a case, how long the engine may stand still before its last values are given up.
+#: That covers the compiling of its kernels.
+PATIENCE_S = 60.0
+DEMO = "Demo, not a patient"
 
 
 class Monitoring(QObject):
     """Owns the live case, which only `end` stops. With `still` nothing is asked."""
 
-    def __init__(self, window: MainWindow, still: bool) -> None:
-        super().__init__(window)
-        self._window, self._player, self._still = window, window.player, still
+    #: Whether a case is live, or what it says of itself, has changed.
+    changed = Signal()
+    begun = Signal()
+    #: The path of a recording that has been closed, and whether the user pressed End case.
+    saved = Signal(Path, bool)
+    #: The case has had its duration.
+    expired = Signal()
+    failed, noticed, told = Signal(object), Signal(object), Signal(object)
+
+    def __init__(self, page: QWidget, player: Player, still: bool) -> None:
+        super().__init__(page)
+        self._page, self._player, self._still = page, player, still
         self.live: LiveCase | None = None
         self.name = ""
-        self.advice = NoticeBar("warning", closable=False)
-        self.connect_action = QAction("&Connect a monitor…", self, iconText="Connect…")
-        self.connect_action.setShortcut("Ctrl+K")
-        self.connect_action.setToolTip("Connect a monitor (Ctrl+K)")
-        self.connect_action.triggered.connect(self.ask_connection)
-        self.end_action = QAction("E&nd case…", self, iconText="End case", enabled=False)
+        self.advice = NoticeBar("warning", CONNECT, closable=False)
+        self.end_action = action(self, "E&nd case…", self._ask_to_end)
+        self.end_action.setIconText("End case")
         self.end_action.setToolTip("Stop monitoring, and close the recording")
-        self.end_action.triggered.connect(self._end_and_review)
-        self._noted_s = 0
-        self._close_at = float("inf")
+        self.end_action.setEnabled(False)
+        self._joining = Job(self)
+        self._closing: dict[Job, LiveCase] = {}
+        self._started, self._expires_at, self._error = False, math.inf, ""
         self._told: tuple[object, ...] = ()
         self._timer = QTimer(self, interval=WATCH_MS)
         self._timer.timeout.connect(self._watch)
@@ -54,10 +65,15 @@ class Monitoring(QObject):
     def kind(self) -> str:
         return DEMO if self.live and self.live.status.demo else LIVE
 
+    @property
+    def closing(self) -> bool:
+        """Whether a case that has ended is still being written."""
+        return bool(self._closing)
+
     def where(self) -> str:
         """Where the case is being recorded, in words."""
         if self.live is None:
-            return ""
+            return "Closing the recording…" * self.closing
         status = self.live.status
         if status.recorder_fault or status.error:
             return "Not recording"
@@ -67,177 +83,116 @@ class Monitoring(QObject):
             else "Recording begins with the signal"
         )
 
-    def ask_connection(self) -> QDialog:
-        with heavy_imports:
-            from depthscope.app.bedside.connect_dialog import ConnectDialog
-
-        dialog = ConnectDialog(self._window, self._window.settings, self.start)
-        dialog.open()
-        return dialog
-
-    def start(
-        self,
-        connection: Connection,
-        *,
-        record: Path | None = None,
-        resume: Path | None = None,
-        duration_s: float | None = None,
-    ) -> bool:
-        """Begin a live case; False if the user keeps the present one. Raises `InputError`.
-
-        After `duration_s` the case ends and the window closes.
-        """
-        from depthscope.processing.live.live_case import LiveCase
-
-        window = self._window
-        if not (self.may_end("connect another monitor") and window.opener.may_leave_notes()):
-            return False
+    def begin(self, live: LiveCase, duration_s: float | None = None) -> None:
+        """Start a case in place of whatever is open. `duration_s` is the one that it was given."""
         self.end()
-        live = LiveCase(connection, record=record, resume=resume, duration_s=duration_s)
-        live.start()
-        self.live, self._noted_s = live, int(live.resumed_s)
+        connection = live.connection
+        self.live, self._started, self._error, self._told = live, False, "", ()
         self.name = f"{DEVICES[connection.device].name} on {connection.port}"
-        self._close_at = time.monotonic() + (duration_s or float("inf"))
-        window.opener.cancel()
-        window.clear_messages()
-        if connection.raw_log:
-            window.show_news(f"The raw bytes are saved in {connection.raw_log}.")
-        self._player.clear(WAITING)
-        self._player.past_until_s = live.resumed_s
-        window.show_screen(window.all_screens()[0])
+        self._expires_at = time.monotonic() + (duration_s or math.inf)
+        self._player.clear("Waiting for the monitor")
         self.end_action.setEnabled(True)
+        self.begun.emit()
+        if connection.raw_log:
+            self.told.emit(f"The raw bytes are saved in {connection.raw_log}.")
         self._timer.start()
         self._watch()
-        return True
 
     def may_end(self, purpose: str = "") -> bool:
         """Whether no case is live, or the user agrees to end it."""
         if self.live is None or self._still:
             return True
-        question = f"End the live case and {purpose}?" if purpose else "End the live case?"
-        box = self._box("End case", question, "Monitoring, alarms and recording will stop.")
+        words = f"End the live case and {purpose}?" if purpose else "End the live case?"
+        box = question(self._page, "End case", words, "Monitoring, alarms and recording will stop.")
         end = box.addButton("End case", QMessageBox.ButtonRole.DestructiveRole)
-        keep = box.addButton("Keep monitoring", QMessageBox.ButtonRole.RejectRole)
-        box.setDefaultButton(keep)
+        box.setDefaultButton(box.addButton("Keep monitoring", QMessageBox.ButtonRole.RejectRole))
         box.exec()
         box.deleteLater()
         return box.clickedButton() is end
 
-    def end(self) -> Path | None:
-        """Stop the live case and close its recording, whose path is returned."""
-        live, window = self.live, self._window
+    def end(self, *, pressed: bool = False, patience_s: float = PATIENCE_S) -> None:
+        """Stop the live case at once. Its recording is closed in the background."""
+        live, self.live = self.live, None
         if live is None:
-            return None
+            return
         self._timer.stop()
-        self._note_shown()
-        window.alarms.update()
-        self.live = None
-        live.stop()
-        status, path = live.status, live.status.recording
+        self._joining.cancel()
         self.advice.say([])
         self.end_action.setEnabled(False)
-        self._player.clear("The case has ended")
-        if status.recorder_fault:
-            window.show_error(f"The recording is incomplete. {status.recorder_fault}")
-        if path is None or not path.exists():
-            return None
-        window.menus.remember(path)
-        return path
-
-    def offer_resume(self) -> None:
-        """Ask about the newest case that was never ended, if there is one."""
-
-        def find() -> list[Path]:
-            from depthscope.processing.recorder.unfinished import unfinished_cases
-
-            return unfinished_cases()
-
-        Job(self, find, self._ask_resume, self._window.show_error)
-
-    def _ask_resume(self, cases: list[Path]) -> None:
-        if not cases or self.live:
-            return
-        from depthscope.app.bedside.resuming import kept_connection
-        from depthscope.processing.recorder.unfinished import dismiss
-
-        path = cases[0]
-        box = self._box(
-            "Unfinished case",
-            "A live case was not ended. Resume it?",
-            f"{path}\n\nResume only if the same patient is still connected. "
-            "The recording is kept either way.",
+        job = Job(self)
+        self._closing[job] = live
+        finish = self._player.clear("The case has ended")
+        job.start(
+            lambda _: _close(live, finish, patience_s),
+            lambda _: self._closed(job, pressed),
+            lambda error: self._closed(job, pressed, describe(error)),
         )
-        resume = box.addButton("Resume", QMessageBox.ButtonRole.AcceptRole)
-        close = box.addButton("End it and review", QMessageBox.ButtonRole.DestructiveRole)
-        box.setDefaultButton(box.addButton("Not now", QMessageBox.ButtonRole.RejectRole))
+        self.changed.emit()
 
-        def answer() -> None:
-            try:
-                if box.clickedButton() is resume:
-                    self.start(kept_connection(path), resume=path)
-                elif box.clickedButton() is close:
-                    dismiss(path)
-                    self._review(path)
-            except InputError as error:
-                self._window.show_error(str(error))
-                self._ask_resume(cases)
-            box.deleteLater()
+    def _ask_to_end(self) -> None:
+        if self.may_end():
+            self.end(pressed=True)
 
-        box.finished.connect(answer)
-        box.open()
-
-    def _box(self, title: str, question: str, more: str) -> QMessageBox:
-        box = QMessageBox(QMessageBox.Icon.Question, title, f"{question}\n\n{more}")
-        box.setParent(self._window, Qt.WindowType.Dialog)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        return box
-
-    def _end_and_review(self) -> None:
-        if self.may_end() and (path := self.end()):
-            self._review(path)
-
-    def _review(self, path: Path) -> None:
-        self._window.show_screen(self._window.review)
-        self._window.open_ended(Request(path))
+    def _closed(self, job: Job, pressed: bool, fault: str = "") -> None:
+        status = self._closing.pop(job).status
+        job.deleteLater()
+        self.changed.emit()
+        if fault := status.recorder_fault or fault:
+            self.failed.emit(f"The recording is incomplete. {in_window_terms(fault, CONNECT)}")
+        if status.recording and status.recording.exists():
+            self.saved.emit(status.recording, pressed)
 
     def _watch(self) -> None:
         live = self.live
         if live is None:
             return
-        if self._player.live is None and live.layout and (live.status.heard or live.resumed_s):
-            self._player.follow(LiveSource(live, self.name, live.layout.rate_hz))
-        self._note_shown()
+        # The case before this one may still hold the port.
+        if not self._started and all(each.status.ended for each in self._closing.values()):
+            self._started = True
+            live.start()
         status = live.status
-        sentences = [status.advice, status.warning, status.scale_problem]
+        heard = live.layout and (status.heard or live.resumed_s)
+        if heard and not (self._player.live or self._joining.busy or self._error):
+            self._join(live)
         for notice in status.notices:
-            self._window.add_notice(notice)
-        if status.error and status.error != self._window.error:
-            self._window.show_error(status.error)
-        told = (*sentences, status.demo, self.where(), status.error)
-        if told != self._told:
+            self.noticed.emit(in_window_terms(notice, CONNECT))
+        if status.error:
+            self._fail(status.error)
+        advice = [each for each in (status.advice, status.warning, status.scale_problem) if each]
+        if (told := (advice, status.demo, self.where(), status.error)) != self._told:
             self._told = told
-            self.advice.say([each for each in sentences if each])
-            self._player.changed.emit()
-        if self._is_over(live):
+            self.advice.say(advice)
+            self.changed.emit()
+        still_to_come = self._joining.busy or (self._player.live and not status.ended)
+        if time.monotonic() >= self._expires_at and not still_to_come:
             self.end()
-            self._window.close()
+            self.expired.emit()
 
-    def _is_over(self, live: LiveCase) -> bool:
-        """Whether the duration has passed, and its last second has been worked out."""
-        source, pipeline = self._player.live, self._player.pipeline
-        if time.monotonic() < self._close_at:
-            return False
-        if not (source and pipeline) or pipeline.failure:
-            return True
-        return live.status.ended and source.drained and self._noted_s >= pipeline.case.whole_seconds
+    def _join(self, live: LiveCase) -> None:
+        """Give the case its record, which reads the notes of one that is resumed."""
+        name, weights = self.name, self._player.weights
 
-    def _note_shown(self) -> None:
-        pipeline = self._player.pipeline
-        if not (self.live and pipeline):
-            return
-        stop_s = min(len(pipeline.case.column(each)) for each in DEFAULT_IDS)
-        if stop_s > self._noted_s:
-            from depthscope.processing.engine.engine import table
+        def make(_: object) -> LiveRecord:
+            from depthscope.processing.live.live_record import LiveRecord
 
-            self.live.note_shown(table(pipeline.case, (), self._noted_s, stop_s))
-            self._noted_s = stop_s
+            return LiveRecord(live, name, weights=weights.in_use)
+
+        def follow(joined: LiveRecord) -> None:
+            if weights is self._player.weights:  # Otherwise the next look makes another.
+                self._player.follow(LiveSource(joined))
+
+        self._joining.start(make, follow, lambda error: self._fail(describe(error)))
+
+    def _fail(self, sentence: str) -> None:
+        if sentence != self._error:
+            self._error = sentence
+            self.failed.emit(in_window_terms(sentence, CONNECT))
+
+
+def _close(live: LiveCase, finish: Callable[[float], None] | None, patience_s: float) -> None:
+    live.disconnect()
+    try:
+        if finish:
+            finish(patience_s)
+    finally:
+        live.stop()

@@ -3,29 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from depthscope.app.review.screen import Review
-from depthscope.widgets.review.notebook import BEGINNINGS
 
 Item = tuple[str, list[str], Callable[[], object]]
 
 
 def add_review_menus(bar: QMenuBar, review: Review) -> list[QMenu]:
-    model, events = review.review_model, review.tabs.events
+    model, events = review.model, review.tabs.events
     notes, move = bar.addMenu("&Notes"), bar.addMenu("&Go")
     notes.addActions(list(events.edits.values()))
-    _add(
-        notes,
-        [
-            (f"{name} begins at cursor", [], partial(events.begin_here, field))
-            for field, name in BEGINNINGS.items()
-        ],
-        [("&Propose again from the signal", [], review.notebook.propose_again)],
-    )
+    for group in (events.stage_actions, [events.propose_action]):
+        notes.addSeparator()
+        notes.addActions(group)
     _add(
         move,
         [

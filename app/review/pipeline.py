@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
-from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 
 from depthscope.app.workers.analysis import Analysis
 from depthscope.app.workers.pipeline import PICTURE_EVERY_S, RESULTS_EVERY_S, BasePipeline
-from depthscope.app.workers.worker import Worker
 from depthscope.processing.case import Case
 from depthscope.processing.indices import DEFAULT_IDS
-from depthscope.processing.indices.models.weights import Weights
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets.case_model import CaseModel, Snapshot, Status
 from depthscope.widgets.review.model import NO_EEG, ReviewModel
 
@@ -24,8 +21,8 @@ ENGINE_STEP_S = 600
 class ReviewPipeline(BasePipeline):
     """Runs one case until `stop`.
 
-    With `live`, the case is still growing and that model's pipeline computes it. It is then only
-    read from here, and further indices are asked of that model.
+    It analyses the `record`, unless that is still growing and the pipeline of the model `lender`
+    does so; further indices are then asked of that model. Without a record the case is only read.
     """
 
     #: Progress, playing or the analysis's state changed.
@@ -35,57 +32,49 @@ class ReviewPipeline(BasePipeline):
         self,
         case: Case,
         model: ReviewModel,
-        weights: Sequence[Weights] = (),
-        live: CaseModel | None = None,
+        record: CaseRecord | None = None,
+        lender: CaseModel | None = None,
     ) -> None:
-        # No worker may hold `self`: a QObject that dies on another thread can deadlock the window.
-        resting = threading.Event()
-        analysis = Analysis(case, weights, borrowed=live is not None)
-        workers = [
-            Worker(
-                "engine", lambda: not resting.is_set() and analysis.advance_engine(ENGINE_STEP_S)
-            ),
-            Worker("indices", analysis.advance_other_indices),
-            Worker("picture", analysis.renew_picture, idle_s=0.01),
-        ]
-        super().__init__(case, analysis, workers, "Review's")
-        self._model, self._live, self._resting = model, live, resting
+        analysis = Analysis(record, ENGINE_STEP_S) if record and not lender else None
+        super().__init__(case, analysis, "Review's")
+        self._model, self._record, self._lender = model, record, lender
         self.playing, self.speed, self._played_at = False, 1.0, 0.0
         self._told: tuple[object, ...] = ()
 
     @property
-    def cancelled(self) -> bool:
-        """While set, the analysis rests where it has got to."""
-        return self._resting.is_set()
-
-    @cancelled.setter
-    def cancelled(self, cancelled: bool) -> None:
-        (self._resting.set if cancelled else self._resting.clear)()
+    def resting(self) -> bool:
+        """Whether the user has stopped the analysis where it had got to."""
+        return bool(self._analysis and self._analysis.resting.is_set())
 
     @property
     def progress(self) -> float:
         """The share of the case whose default indices are known."""
         case = self.case
         done = min(case.seconds, *(len(case.column(each)) for each in DEFAULT_IDS))
-        return 1.0 if self._live or not case.whole_seconds else done / case.whole_seconds
+        return done / case.whole_seconds if self._analysis and case.whole_seconds else 1.0
 
     @property
     def analysed(self) -> bool:
         return self.progress == 1
 
     def start(self, at_s: float) -> None:
-        self._model.show_case(self.case, self._status())
+        self._model.show_case(self.case, self._status(), self._record)
         self._model.seek(at_s)
         self._pass_wants()
         self._start_workers()
 
     def stop(self) -> None:
         super().stop()
-        if self._live:
-            self._live.want("review", (), history=True)
+        if self._lender:
+            self._lender.want("review", (), history=True)
+
+    def set_resting(self, resting: bool) -> None:
+        if self._analysis:
+            (self._analysis.resting.set if resting else self._analysis.resting.clear)()
+            self.changed.emit()
 
     def set_playing(self, playing: bool) -> None:
-        if playing and not self._live and self._model.now_s >= self.case.duration_s:
+        if playing and not self._lender and self._model.now_s >= self.case.duration_s:
             self._model.seek(0)
         self.playing, self._played_at = playing, time.monotonic()
         self.changed.emit()
@@ -93,7 +82,7 @@ class ReviewPipeline(BasePipeline):
     def settle(self) -> bool:
         """Pass on all results at once, and tell whether nothing more is to come for now."""
         self._pass_wants()
-        complete = bool(self.failure) or (self.analysed and self._analysis.is_complete())
+        complete = bool(self.failure) or (self.analysed and self._is_complete())
         if complete:
             self._results_due = self._picture_due = 0.0
             self._tick()
@@ -102,18 +91,19 @@ class ReviewPipeline(BasePipeline):
     def _status(self) -> Status:
         return Status(
             halted="Stopped by an error" if self.failure else "",
-            working="Not analysed" if self.cancelled and not self.analysed else "Analysing",
+            working="Not analysed" if self.resting and not self.analysed else "Analysing",
             speed=self.speed if self.playing else 1.0,
         )
 
     def _pass_wants(self) -> None:
         analysis, model = self._analysis, self._model
         values, histories = model.wanted(history=False), model.wanted(history=True)
-        analysis.wanted_at_s = model.now_s
-        analysis.wanted_picture = model.picture_options if model.has_eeg else None
-        if self._live:
-            self._live.want("review", values | histories, history=True)
-        else:
+        self._pictures.wanted_at_s = model.now_s
+        self._pictures.wanted = model.picture_options if model.has_eeg else None
+        if self._lender:
+            self._lender.want("review", values | histories, history=True)
+        elif analysis:
+            analysis.wanted_at_s = model.now_s
             analysis.wanted_values, analysis.wanted_histories = values, histories
 
     def _tick(self) -> None:
@@ -121,15 +111,15 @@ class ReviewPipeline(BasePipeline):
         if self.playing:
             model.seek(model.now_s + (now - self._played_at) * self.speed)
             self._played_at = now
-            self.playing = self._live is not None or model.now_s < model.end_s
+            self.playing = self._lender is not None or model.now_s < model.end_s
         self._look_for_failure()
-        jumped = not self.playing and model.now_s != self._analysis.wanted_at_s
+        jumped = not self.playing and model.now_s != self._pictures.wanted_at_s
         self._pass_wants()
         if jumped or now >= self._results_due or self._status() != model.status:
-            resting = self.analysed and not self.playing
-            self._results_due = now + (RESULTS_EVERY_S / 4 if resting else RESULTS_EVERY_S)
-            model.show_results(self._status(), self._analysis.spot_values)
-            told = self.progress, self.playing, self.cancelled, self.failure
+            idle = self.analysed and not self.playing
+            self._results_due = now + (RESULTS_EVERY_S / 4 if idle else RESULTS_EVERY_S)
+            model.show_results(self._status(), self._analysis.spot_values if self._analysis else {})
+            told = self.progress, self.playing, self.resting, self.failure
             if told != self._told:
                 self._told = told
                 self.changed.emit()
@@ -137,7 +127,7 @@ class ReviewPipeline(BasePipeline):
 
     def _show_picture(self, now: float) -> None:
         """Standing still, only the cursor's own picture is shown."""
-        model, snapshot = self._model, self._analysis.snapshot
+        model, snapshot = self._model, self._pictures.snapshot
         second = min(math.ceil(model.now_s), self.case.whole_seconds)
         if snapshot and not self.failure:
             trails = self.playing and model.is_recent(snapshot.time_s - 1, 1)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -11,25 +13,22 @@ from depthscope.app.bedside.screen import MAIN_INDEX
 from depthscope.app.review.pipeline import ReviewPipeline
 from depthscope.app.review.training_check import training_caveats, unchecked
 from depthscope.app.window.screen import GAP, Screen
-from depthscope.app.workers.jobs import Job
-from depthscope.processing.case import Case
-from depthscope.processing.errors import InputError
-from depthscope.processing.indices.models.weights import Weights
-from depthscope.processing.record.notes import Notes, load_notes, save_notes, with_proposals
-from depthscope.processing.recording import Recording
+from depthscope.processing.indices.models.weights import GivenWeights
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets.case_model import CaseModel, Status
-from depthscope.widgets.controls import plain_tip
 from depthscope.widgets.hilbert.panel import HilbertPanel
+from depthscope.widgets.job import Job
+from depthscope.widgets.notebook_model import NotebookModel
 from depthscope.widgets.readout import Readout
 from depthscope.widgets.review.model import ReviewModel
 from depthscope.widgets.review.navigation import PlotCursor
-from depthscope.widgets.review.notebook import Notebook
 from depthscope.widgets.review.side_tabs import SideTabs
 from depthscope.widgets.review.timeline import Timeline
 from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.tiles import DEFAULT_TILES, Tiles
 from depthscope.widgets.traces import Traces
 from depthscope.widgets.trend import Trend
+from depthscope.widgets.worker import describe
 
 #: A growing case gets new proposals after this much more signal.
 PROPOSE_EVERY_S = 30
@@ -38,32 +37,29 @@ PROPOSE_EVERY_S = 30
 class Review(Screen):
     """The whole case and its tabs above; the numbers, traces and 3D view at the cursor below."""
 
+    model: ReviewModel
+
     #: Progress, playing or the speed changed.
     changed = Signal()
-    failed = Signal(str)
-    noticed = Signal(str)
+    failed = Signal(object)
+    #: A recording was chosen from the list of a folder's cases.
+    case_chosen = Signal(Path)
 
-    def __init__(self, bedside: CaseModel) -> None:
-        self.review_model = model = ReviewModel()
-        super().__init__("review", model)
+    def __init__(self, notes: NotebookModel) -> None:
+        super().__init__("review", model := ReviewModel())
         model.setParent(self)
-        self._bedside = bedside
-        self.recording: Recording | None = None
+        self.record: CaseRecord | None = None
         self.pipeline: ReviewPipeline | None = None
         self.speed = 1.0
-        #: Whether the notes hold a change that is not on disk.
-        self.unsaved = False
-        self._live = False
-        self._proposing: Job | None = None
+        self._notes = notes
+        self._proposing, self._checking = Job(self, in_turn=True), Job(self)
         self._proposed_at_s: int | None = None
-        self._weights: Sequence[Weights] = ()
-        self._checking: Job | None = None
-        self.notebook = Notebook(self)
-        self.timeline = Timeline(model, self.notebook)
+        self._check_due = False
+        self.timeline = Timeline(model, notes)
         self.trend = Trend(model, MAIN_INDEX, name_events=False)
         self.trend.span.hide()
         self.spectra = SpectralArray(model)
-        self.tabs = SideTabs(model, self.notebook)
+        self.tabs = SideTabs(model, notes)
         self.readout = Readout(model)
         self.readout.why.hide()
         self.traces = Traces(model)
@@ -79,8 +75,8 @@ class Review(Screen):
             PlotCursor(plot, model)
         self._lay_out()
 
-        self.notebook.changed.connect(lambda: model.show_events(self.notebook.notes.events))
-        self.notebook.edited.connect(self.save)
+        notes.changed.connect(self._show_notes)
+        self.tabs.cases.case_chosen.connect(self.case_chosen)
         self.timeline.lanes.event_chosen.connect(self.tabs.events.choose)
         self.timeline.lanes.edit_requested.connect(self.tabs.events.ask)
         self.tabs.comparing.connect(self._check_training)
@@ -90,71 +86,58 @@ class Review(Screen):
         self.tabs.indices.show_plotted(self.trend.chooser.ids)
         self.trend.table_requested.connect(self.show_table)
         self._growth = QTimer(self, interval=1000)
-        self._growth.timeout.connect(self.take_events)
         self._growth.timeout.connect(self._propose)
 
     @property
     def playing(self) -> bool:
         return bool(self.pipeline and self.pipeline.playing)
 
-    def open(
-        self,
-        recording: Recording,
-        weights: Sequence[Weights] = (),
-        at_s: float = 0.0,
-        *,
-        live: bool = False,
-    ) -> None:
-        """Analyse a whole recording. Opening the same one again keeps its notes and their undo.
+    @property
+    def analysing(self) -> bool:
+        """Whether some of the case is still to be analysed, also while the analysis rests."""
+        return bool(self.pipeline and not (self.pipeline.analysed or self.pipeline.failure))
 
-        With `live`, look into Bedside's growing case instead; `recording` then only says where
-        the notes belong.
-        """
+    @property
+    def analysed_record(self) -> CaseRecord | None:
+        """The record, if it is whole and no worker will add to its first lead's numbers."""
+        whole = self.record and not self.record.growing
+        return self.record if whole and self.pipeline and self.pipeline.analysed else None
+
+    def open(self, record: CaseRecord, at_s: float = 0.0, lender: CaseModel | None = None) -> None:
+        """Analyse a whole record, or look into the growing one that the model `lender` shows."""
         self.stop()
-        model, shared = self.review_model, self._bedside.case if live else None
-        self._weights = weights
-        self._show_training({} if live else unchecked())
-        model.has_eeg = live or recording.has_eeg
+        self.record, model, self._check_due = record, self.model, lender is None
+        self._show_training({} if lender else unchecked())
+        self.tabs.events.set_add_key("" if lender else "M")  # In a live case M means "now".
+        model.has_eeg = bool(lender) or record.has_eeg
         self.show_all_panels()
         for widget in (self.spectra, self._signal, self.hilbert):
             widget.setVisible(model.has_eeg)
         low = self.readout.minimumHeight()
         self.readout.setMaximumHeight(self.maximumHeight() if model.has_eeg else low)
-        self.pipeline = ReviewPipeline(
-            shared or Case.of(recording), model, weights, self._bedside if shared else None
-        )
+        self.pipeline = ReviewPipeline(record.case, model, record, lender)
         self.pipeline.speed = self.speed
         self.pipeline.failed.connect(self.failed)
         self.pipeline.changed.connect(self._follow_analysis)
         self.tabs.set_analysed(False)
         self.pipeline.start(at_s)
-        if recording is not self.recording:
-            self.recording, self._live = recording, live
-            if shared:
-                recording.events = list(shared.events)
-            self._open_notes(load_notes(recording))
-        self.take_events()
         self._growth.start()
         self._follow_analysis()
 
     def clear(self) -> None:
         """Let go of the case."""
         self.stop()
-        self.recording = self.pipeline = None
-        self._live = False
-        self.review_model.show_case(None, Status(halted="No case is open"))
-        self._open_notes(Notes())
+        self.record = None
+        self.model.show_case(None, Status(halted="No case is open"))
         self._follow_analysis()
 
     def stop(self) -> None:
         if self.pipeline:
             self.pipeline.stop()
-        if self._proposing:
-            self._proposing.cancel()
-        if self._checking:
-            self._checking.cancel()
+        self._proposing.cancel()
+        self._checking.cancel()
         self._growth.stop()
-        self._checking = self._proposing = self._proposed_at_s = None
+        self.pipeline = self._proposed_at_s = None
 
     def settle(self) -> bool:
         """Whether the panels show all that there will be for the cursor."""
@@ -162,10 +145,34 @@ class Review(Screen):
             return False
         if self.pipeline is None:
             return True
-        if not self.pipeline.settle() or (self._proposing and self._proposing.busy):
+        if not self.pipeline.settle() or self._proposing.busy:
             return False
         self.tabs.renew()  # The table may now want its next rows.
-        return self.pipeline.settle() and not (self._checking and self._checking.busy)
+        return self.pipeline.settle() and not self._checking.busy
+
+    def show_folder(self, folder: Path, options: dict[str, Any], weights: GivenWeights) -> None:
+        """Fill the screen with the list of its cases, until one is opened."""
+        self.tabs.show_page(self.tabs.cases)
+        self.show_all_panels()
+        self.toggle_enlarged(self.tabs)
+        self.tabs.cases.setFocus()
+        self.tabs.cases.open_folder(folder, options, weights)
+
+    def show_saved(self, text: str, tip: str) -> None:
+        self.tabs.events.show_saved(text, tip)
+
+    def shut_down(self) -> None:
+        self.stop()
+        self.tabs.cases.stop()
+
+    def escape(self) -> bool:
+        if self.pipeline and self.analysing and not self.pipeline.resting:
+            self.pipeline.set_resting(True)
+        elif self.model.selection:
+            self.model.select(None)
+        else:
+            return super().escape()
+        return True
 
     def show_table(self, also: Sequence[str] = ()) -> None:
         """Fill the screen with the table of indices, with these among its rows."""
@@ -186,15 +193,12 @@ class Review(Screen):
             self.pipeline.speed = speed
         self.changed.emit()
 
-    def set_cancelled(self, cancelled: bool) -> None:
-        """Stop the analysis where it is, or carry on with it."""
-        if self.pipeline:
-            self.pipeline.cancelled = cancelled
-            self.changed.emit()
+    def go_to(self, time_s: float) -> None:
+        self.model.seek(time_s)
 
     def step(self, direction: int, *, selecting: bool = False) -> None:
         """Move the cursor as far as one second of playing would."""
-        model = self.review_model
+        model = self.model
         ends_s = model.selection if model.selection and model.now_s in model.selection else ()
         anchor_s = next((each for each in ends_s if each != model.now_s), model.now_s)
         self.set_paused(True)
@@ -204,60 +208,32 @@ class Review(Screen):
 
     def go_to_event(self, direction: int) -> None:
         """Move the cursor to the next event, or with -1 the previous."""
-        model = self.review_model
-        for event in self.notebook.notes.events[::direction]:
+        model = self.model
+        for event in self._notes.events[::direction]:
             if (event.time_s - model.now_s) * direction > 0:
                 model.seek(event.time_s)
                 self.tabs.events.choose(event)
                 return
 
-    def save(self) -> None:
-        """Write the notes now. If that fails they stay on screen, and the next change retries."""
-        if self.recording is None:
-            return
-        try:
-            path = save_notes(self.recording, self.notebook.notes)
-        except InputError as error:
-            self.unsaved = self.recording.path is not None
-            self._say_saved(f"Not saved: {error}")
-            (self.failed if self.unsaved else self.noticed).emit(str(error))
-        else:
-            self.unsaved = False
-            self._say_saved(f"Saved in {path.name}", str(path))
-
-    def take_events(self) -> None:
-        """Events that were marked in the live case since the last look."""
-        if self._live and self.pipeline and self.recording:
-            new = self.pipeline.case.events[len(self.recording.events) :]
-            if new:
-                self.recording.events += new
-                self.notebook.take(new)
-
     def _check_training(self) -> None:
-        recording, weights = self.recording, self._weights
-        analysed = self.pipeline and self.pipeline.analysed
-        if recording and analysed and self._checking is None and not self._live:
-            self._checking = Job(
-                self,
-                lambda: training_caveats(recording, weights),
-                self._show_training,
-                self.failed.emit,
+        if self._check_due and self.record and self.pipeline and self.pipeline.analysed:
+            self._check_due = False
+            recording, weights = self.record.recording, self.record.leads[0].weights
+            self._checking.start(
+                lambda _: training_caveats(recording, weights), self._show_training, self._fail
             )
 
     def _show_training(self, caveats: dict[str, str]) -> None:
         self.tabs.agreement.show_training(caveats)
         self.tabs.indices.show_training(caveats)
 
-    def _say_saved(self, text: str, tip: str = "") -> None:
-        self.tabs.events.saved.setText(text)
-        self.tabs.events.saved.setToolTip(plain_tip(tip or text))
+    def _show_notes(self) -> None:
+        if self.record:
+            self.record.publish_events()
+        self.model.updated.emit()
 
-    def _open_notes(self, notes: Notes) -> None:
-        self.unsaved = False
-        self.notebook.open(notes)
-        self._say_saved(notes.notice or "Each change is saved at once.")
-        if notes.notice:
-            self.noticed.emit(notes.notice)
+    def _fail(self, error: Exception) -> None:
+        self.failed.emit(describe(error))
 
     def _follow_analysis(self) -> None:
         self.tabs.set_analysed(bool(self.pipeline and self.pipeline.analysed))
@@ -265,14 +241,13 @@ class Review(Screen):
         self.changed.emit()
 
     def _propose(self) -> None:
-        if not (self.pipeline and self.pipeline.analysed):
+        record, last_s = self.record, self._proposed_at_s
+        if not (record and self.pipeline and self.pipeline.analysed) or self._proposing.busy:
             return
-        case, last_s = self.pipeline.case, self._proposed_at_s
-        due = last_s is None or case.seconds >= last_s + PROPOSE_EVERY_S
-        if due and not (self._proposing and self._proposing.busy):
-            self._proposed_at_s = case.seconds
-            self._proposing = Job(
-                self, lambda: with_proposals(Notes(), case), self.notebook.propose, self.failed.emit
+        if last_s is None or record.case.seconds >= last_s + PROPOSE_EVERY_S:
+            self._proposed_at_s = record.case.seconds
+            self._proposing.start(
+                lambda _: record.propose(), lambda _: self._notes.refresh(), self._fail
             )
 
     def _lay_out(self) -> None:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from depthscope.app.workers.analysis import heavy_imports
 from depthscope.processing.errors import InputError
 from depthscope.processing.indices import INDICES
-from depthscope.processing.indices.models.weights import TrainingCase, Weights, by_index, shipped
+from depthscope.processing.indices.models.weights import (
+    GivenWeights,
+    TrainingCase,
+    by_index,
+    shipped,
+)
 from depthscope.processing.recording import Recording
+from depthscope.widgets.worker import heavy_imports
 
 SEEN = "Fitted on this patient, so the figures flatter it."
 UNKNOWN = "It is not known whether the weights were fitted on this patient."
@@ -19,7 +22,7 @@ def unchecked() -> dict[str, str]:
     return {index.id: UNKNOWN for index in INDICES.values() if index.fitting}
 
 
-def training_caveats(recording: Recording, weights: Sequence[Weights]) -> dict[str, str]:
+def training_caveats(recording: Recording, weights: GivenWeights) -> dict[str, str]:
     """A sentence for each index whose agreement with this recording is no fair test."""
     identity, own, caveats = TrainingCase.of(recording), by_index(weights), unchecked()
     for index_id in list(caveats):

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QWidget
 
-from depthscope.app.bedside.player import Player
-from depthscope.app.teaching.jobs import Latest
 from depthscope.app.teaching.page import WINDOW_S, Material
+from depthscope.app.window.own_weights import OwnWeights
 from depthscope.processing.case import Case
-from depthscope.processing.indices.models.weights import Weights
+from depthscope.processing.events import Stages
+from depthscope.processing.indices.models.weights import GivenWeights
 from depthscope.processing.quality.artefacts import Artefact
-from depthscope.processing.record.stages import Stages, propose_stages
+from depthscope.processing.record.case_record import CaseRecord
+from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.recording import Recording
 from depthscope.widgets.controls import ElidedLabel, FlatComboBox, Label, button, clock
+from depthscope.widgets.job import Job, Report
+from depthscope.widgets.worker import describe, load_engine
 
 SIMULATED, OPEN = "simulated", "open"
 STEP_S = 300
@@ -45,23 +46,22 @@ class Analysed:
         return float(ends_s[np.lexsort((off_centre_s, spoilt_s, outside_s))[0]])
 
 
-def _analyse(
-    recording: Recording | None,
-    weights: Sequence[Weights],
-    cancel: threading.Event,
-    progress: Callable[[float], None],
-) -> Analysed:
-    from depthscope.processing.engine.engine import Engine
-    from depthscope.processing.record.notes import load_notes
-    from depthscope.processing.simulation.simulator import simulate_case
+def _analyse(shown: CaseRecord | None, weights: GivenWeights, report: Report) -> Analysed:
+    """A copy of the record that the window shows, or else the simulated case."""
+    load_engine()
+    if shown is None:
+        from depthscope.processing.simulation.simulator import simulate_case
 
-    recording = recording or simulate_case()
-    case = Case.of(recording)
-    engine = Engine(case, weights=weights)
-    while not cancel.is_set() and engine.advance(STEP_S):
-        progress(case.seconds / case.whole_seconds)
-    marked = load_notes(recording).stages if recording.path else None
-    return Analysed(recording, case, marked or propose_stages(case))
+        record = CaseRecord(simulate_case(), weights=weights)
+    else:
+        recording = shown.recording if len(shown.recording.eeg) else shown.snapshot()
+        notebook = Notebook(recording, shown.notebook.notes)
+        record = CaseRecord(recording, notebook=notebook, weights=weights)
+    engine, case = record.engine_of(record.leads[0]), record.case
+    while engine.advance(STEP_S):
+        report(case.seconds / case.whole_seconds)
+    record.propose()
+    return Analysed(record.recording, case, record.stages)
 
 
 class CaseBar(QWidget):
@@ -70,19 +70,16 @@ class CaseBar(QWidget):
     The screen places `cases`. The bar itself takes no room while it has nothing to show.
     """
 
-    def __init__(self, material: Material, player: Player) -> None:
+    def __init__(self, material: Material) -> None:
         super().__init__()
-        self._material, self._player = material, player
+        self._material = material
         self.chosen = ""
         self._at: float | str = "maintenance"
         self._kept: dict[str, Analysed] = {}
-        self._source: object = None
-        self._weights = player.weights
+        self._record: CaseRecord | None = None
+        self._live, self._weights = False, OwnWeights()
         self.time, self.note = Label(), ElidedLabel(role="warning")
-        self._job = Latest(self)
-        self._job.done.connect(self._take)
-        self._job.failed.connect(self._fail)
-        self._job.progressed.connect(lambda share: self.note.setText(f"Analysing: {share:.0%}"))
+        self._job = Job(self, in_turn=True)
         self.cases = FlatComboBox("The case to teach on")
         self.cases.activated.connect(self._pick)
         self.slider = QSlider(Qt.Orientation.Horizontal)
@@ -111,31 +108,30 @@ class CaseBar(QWidget):
     def has_open(self) -> bool:
         return self.cases.findData(OPEN) >= 0
 
-    def follow_player(self) -> bool:
+    def follow(
+        self, record: CaseRecord | None, weights: OwnWeights, at_s: float | None, *, live: bool
+    ) -> bool:
         """Take note of what is open. True if that is a new recording, which is then chosen."""
-        player = self._player
-        replay = player.replay.recording if player.replay and player.request.path else None
-        source = player.live or replay
-        new = source is not self._source
-        if self.chosen and not new and self._weights is player.weights:
+        before, self._record, self._live = self._record, record, live
+        new = (record and record.notebook) is not (before and before.notebook)
+        if self.chosen and not new and self._weights is weights:
             return False
-        if self._weights is not player.weights:
+        if self._weights is not weights:
             self._kept.clear()
         self._kept.pop(OPEN, None)
-        self._source, self._weights = source, player.weights
-        self._material.own_weights = {key: name for key, (name, _) in player.weights.items()}
-        self._no_eeg = bool(replay and not replay.has_eeg)
+        self._weights, self._material.own_weights = weights, weights.file_names
+        self._no_eeg = bool(record and not live and not record.has_eeg)
         self.cases.clear()
         self.cases.addItem("Simulated case", SIMULATED)
-        if player.live:
+        if live:
             self.cases.addItem("The live case so far", OPEN)
-        elif replay and not self._no_eeg:
-            name = self.fontMetrics().elidedText(replay.name, Qt.TextElideMode.ElideMiddle, 150)
+        elif record and not self._no_eeg:
+            middle = Qt.TextElideMode.ElideMiddle
+            name = self.fontMetrics().elidedText(record.recording.name, middle, 150)
             self.cases.addItem(name or "The open recording", OPEN)
-        opened = new and replay is not None and self.has_open
+        opened = new and not live and self.has_open
         was, self.chosen = self.chosen, ""
         if opened:
-            at_s = player.request.at_s
             self.choose(OPEN, "maintenance" if at_s is None else at_s)
         else:
             key = OPEN if was == OPEN and not new else SIMULATED
@@ -151,9 +147,10 @@ class CaseBar(QWidget):
             self._job.cancel()
             self._take(self._kept[key])
         elif not under_way:
-            recording = self._open_recording() if key == OPEN else None
-            self._job.submit(partial(_analyse, recording, self._player.weights_in_use))
-            self._material.show_case(recording, None)
+            record = self._record if key == OPEN else None
+            work = partial(_analyse, record, self._weights.in_use)
+            self._job.start(work, self._take, self._fail, self._show_progress)
+            self._material.show_case(record.recording if record else None, None)
 
     def show_moment(self, shown: bool) -> None:
         self._with_moment = shown
@@ -162,17 +159,11 @@ class CaseBar(QWidget):
     def stop(self) -> None:
         self._job.cancel()
 
-    def _open_recording(self) -> Recording | None:
-        player = self._player
-        if player.live and player.pipeline:
-            return replace(player.live.so_far(player.pipeline.case), path=None)
-        return player.replay.recording if player.replay else None
-
     def _pick(self, place: int) -> None:
         key = self.cases.itemData(place)
-        if key == OPEN and self._player.live:
+        if key == OPEN and self._live and self._record:
             self._kept.pop(OPEN, None)
-            self.choose(OPEN, self._player.pipeline.case.duration_s if self._player.pipeline else 0)
+            self.choose(OPEN, self._record.case.duration_s)
         elif key != self.chosen or self._material.case is None:
             self.choose(key)
 
@@ -184,9 +175,12 @@ class CaseBar(QWidget):
         at_s = analysed.moment_in(self._at) if isinstance(self._at, str) else self._at
         self._material.show_case(analysed.recording, analysed.case, analysed.stages, at_s)
 
-    def _fail(self, sentence: str) -> None:
+    def _show_progress(self, share: float) -> None:
+        self.note.setText(f"Analysing: {share:.0%}")
+
+    def _fail(self, error: Exception) -> None:
         self._material.show_case(self._material.recording, None, reason="Could not be analysed")
-        self._material.failed.emit(sentence)
+        self._material.failed.emit(describe(error))
 
     def _show(self) -> None:
         material, case = self._material, self._material.case

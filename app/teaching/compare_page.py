@@ -14,7 +14,6 @@ from depthscope.processing.errors import InputError
 from depthscope.processing.record.stage_windows import clean_window
 from depthscope.processing.record.stages import NAMES, Stages
 from depthscope.processing.teaching.charts import Sheet
-from depthscope.processing.teaching.comparisons import compare_filters, compare_stages
 from depthscope.processing.teaching.excerpt import Excerpt
 from depthscope.widgets.controls import Choice
 from depthscope.widgets.wording import in_window_terms
@@ -32,7 +31,15 @@ _WORDS = {
 }
 
 
+def _filters(excerpt: Excerpt) -> Sheet:
+    from depthscope.processing.teaching.comparisons import compare_filters  # It loads SciPy.
+
+    return compare_filters(excerpt)
+
+
 def _stages(case: Case, stages: Stages, after_filter: bool) -> Sheet:
+    from depthscope.processing.teaching.comparisons import compare_stages
+
     if case.scale_problem:
         return Sheet.saying(in_window_terms(case.scale_problem))
     spans = stages.spans(case.seconds)
@@ -85,7 +92,7 @@ class ComparePage(SheetPage):
     def plan(self, case: Case) -> tuple[Hashable, Draw]:
         if self.part == "filters":
             excerpt = Excerpt.ending(case, self.material.at_s)
-            return (case, excerpt.stop_s), lambda report: compare_filters(excerpt)
+            return (case, excerpt.stop_s), lambda report: _filters(excerpt)
         key = (case, self.material.stages, self.side.value)
         return key, lambda report: _stages(*key)
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker
@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox
 
 from depthscope.app.teaching.page import Material
 from depthscope.app.teaching.sheet_page import Draw, SheetPage, check_choice, with_defaults
-from depthscope.app.workers.analysis import heavy_imports
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.dsp.ensembles import METHODS, TRIALS
 from depthscope.processing.dsp.filters import BAND_HZ, MODES
@@ -19,6 +18,8 @@ from depthscope.processing.teaching.charts import Sheet
 from depthscope.processing.teaching.excerpt import Excerpt
 from depthscope.processing.teaching.method import Decompositions, Recipe, Walkthrough
 from depthscope.widgets.controls import Choice, Label, button
+from depthscope.widgets.job import Report
+from depthscope.widgets.worker import heavy_imports
 
 STEPS = {
     "raw": "1. Raw EEG",
@@ -153,7 +154,7 @@ class MethodPage(SheetPage):
         excerpt, recipe, step = Excerpt.ending(case, self.material.at_s), self.recipe, self.part
         known = self._known
 
-        def draw(report: Callable[[float], None]) -> Sheet:
+        def draw(report: Report) -> Sheet:
             if recipe.method != "emd":
                 with heavy_imports:
                     import PyEMD  # noqa: F401

@@ -13,7 +13,7 @@ from depthscope.app.review.pipeline import ReviewPipeline
 from depthscope.app.teaching.page import Material, Page
 from depthscope.app.window.screen import GAP, WHOLE
 from depthscope.processing.errors import InputError
-from depthscope.widgets.case_model import CaseModel, Status
+from depthscope.widgets.case_model import Status
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.review.model import ReviewModel
 from depthscope.widgets.traces import GAINS_UV_MM, SPEEDS_MM_S, Traces
@@ -76,8 +76,7 @@ class MomentPage(Page):
         if case is None:
             self.model.show_case(None, Status(halted=self.material.reason))
             return
-        # As with a live case, the pipeline then makes pictures and adds nothing to the case.
-        pipeline = ReviewPipeline(case, self.model, live=CaseModel())
+        pipeline = ReviewPipeline(case, self.model)
         pipeline.failed.connect(self.material.failed)
         pipeline.start(self.moment_s)
         self._pipeline = pipeline

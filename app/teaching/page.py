@@ -23,7 +23,7 @@ class Material(QObject):
 
     changed = Signal()
     #: Work on the case stopped, for the reason given.
-    failed = Signal(str)
+    failed = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from depthscope.processing.recording import Block, Event
+from depthscope.processing.events import Event
+from depthscope.processing.record.case_record import CaseRecord
+from depthscope.processing.recording import Block, Recording
 from depthscope.processing.simulation.anaesthetic import Anaesthetic
 
 HISTORY_S = 300
@@ -24,7 +26,7 @@ class PatientSource:
     """Delivers `HISTORY_S` at once, and then follows the clock. Only `read` touches the patient."""
 
     bursty = False
-    scale_problem = low_pass_hz = high_pass_hz = None
+    watch_alarms = None
 
     def __init__(
         self,
@@ -34,11 +36,12 @@ class PatientSource:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.patient, self.rate_hz = patient, patient.rate_hz
+        recording = Recording(np.empty(0), self.rate_hz, simulated=True)
+        self.record = CaseRecord(recording, growing=True)
         self.speed, self.paused = 1.0, False
         self._artefacts, self._stimulus = tuple(artefacts), stimulus
         self._clock, self._time = clock, clock()
-        self._lock = threading.Lock()
-        self._orders: list[tuple[Callable[[], None], str]] = []
+        self._orders: deque[tuple[Callable[[], None], str]] = deque()
         self._sent = 0
 
     @property
@@ -47,8 +50,13 @@ class PatientSource:
 
     def order(self, action: Callable[[], None], event: str = "") -> None:
         """Have `action` done before the next samples, and marked as `event` if that is given."""
-        with self._lock:
-            self._orders.append((action, event))
+        self._orders.append((action, event))
+
+    def receive(self) -> bool:
+        if block := self.read():
+            self.record.notebook.take(block.events)
+            self.record.add(block)
+        return block is not None
 
     def read(self) -> Block | None:
         block = self._next() if self._sent else self._history()
@@ -73,8 +81,7 @@ class PatientSource:
         before, self._time = self._time, self._clock()
         if self.paused or self.halted:
             return None
-        with self._lock:
-            orders, self._orders = self._orders, []
+        orders = [self._orders.popleft() for _ in range(len(self._orders))]
         for action, _ in orders:
             action()
         events = tuple(Event(self._sent / self.rate_hz, text) for _, text in orders if text)

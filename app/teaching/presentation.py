@@ -1,10 +1,10 @@
-"""Presentation mode: large type, the light theme and full screen, all of which can be undone."""
+"""Presentation mode: large type and the light theme, both of which can be undone."""
 
 from __future__ import annotations
 
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMainWindow, QWidget
+from PySide6.QtGui import QFontInfo
+from PySide6.QtWidgets import QApplication, QWidget
 
 from depthscope.widgets import theme
 from depthscope.widgets.time_plot import TimePlot
@@ -21,41 +21,30 @@ def growth(height_px: int) -> float:
 
 
 class Presentation:
-    """Only the menu bar goes. The source's mark, the alarms and the disclaimer stay."""
+    """The type grows in the `view`, and in the bar that marks its source."""
 
-    def __init__(self, window: QMainWindow, view: QWidget, top_bar: QWidget) -> None:
-        self._window, self._view, self._top_bar = window, view, top_bar
-        self._before: tuple[theme.Theme, Qt.WindowState, int] | None = None
+    def __init__(self, view: QWidget, top_bar: QWidget) -> None:
+        self._view, self._top_bar = view, top_bar
+        self._theme_before: theme.Theme | None = None
         self.fit_type()
 
     @property
     def active(self) -> bool:
-        return self._before is not None
+        return self._theme_before is not None
 
-    def start(self) -> None:
-        window = self._window
-        if not self.active:
-            self._before = theme.current(), window.windowState(), window.menuBar().maximumHeight()
-            window.menuBar().setMaximumHeight(0)  # Hidden, it would lose its shortcuts.
-            window.setWindowState(window.windowState() | Qt.WindowState.WindowFullScreen)
-            self.fit_type()
-            theme.apply(theme.LIGHT)
-
-    def end(self) -> None:
-        if self._before:
-            (colours, state, menu_height), self._before = self._before, None
+    def set_active(self, active: bool) -> None:
+        colours = self._theme_before or theme.LIGHT
+        if active != self.active:
+            self._theme_before = theme.current() if active else None
             self.fit_type()
             theme.apply(colours)
-            self._window.menuBar().setMaximumHeight(menu_height)
-            self._window.setWindowState(state)
 
     def fit_type(self) -> None:
-        """Size the type for the room that the window has on its screen."""
-        window = self._window
-        usual, factor, sheet = window.fontInfo().pointSizeF(), 1.0, ""
+        """Size the type for the screen, which a presentation fills."""
+        usual, factor, sheet = QFontInfo(QApplication.font()).pointSizeF(), 1.0, ""
         if self.active:
-            size = window.size().boundedTo(window.screen().size())
-            factor = growth(min(size.height(), size.width() * 9 // 16))
+            width, height = self._view.width(), self._view.screen().size().height()
+            factor = growth(min(height, width * 9 // 16))
             sheet = f"QWidget {{ font-size: {usual * factor:.1f}pt; }}"
         if sheet != self._top_bar.styleSheet():
             self._top_bar.setStyleSheet(sheet)
@@ -63,7 +52,7 @@ class Presentation:
         if sheet != self._view.styleSheet():
             self._view.setStyleSheet(sheet)
         for plot in self._view.findChildren(pg.PlotWidget):
-            font, most = window.font(), factor
+            font, most = QApplication.font(), factor
             if isinstance(plot, TimePlot):
                 most = min(max(factor / 1.25, 1.0), MOST_TIME_PLOT_GROWTH)
             font.setPointSizeF(usual * most)

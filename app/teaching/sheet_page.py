@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Collection, Hashable, Mapping
-from concurrent.futures import CancelledError
 from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QProgressBar, QToolButton, QVBoxLayout
 
-from depthscope.app.teaching.jobs import Latest
 from depthscope.app.teaching.page import Material, Page
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
 from depthscope.processing.teaching.charts import Sheet
 from depthscope.widgets.controls import Label
 from depthscope.widgets.hilbert.band_legend import BandLegend
+from depthscope.widgets.job import Job, Report
 from depthscope.widgets.teaching.sheet_view import SheetView
+from depthscope.widgets.worker import describe, load_engine
 
-Draw = Callable[[Callable[[float], None]], Sheet]
+Draw = Callable[[Report], Sheet]
 _PATIENCE_MS = 400
 
 
@@ -76,10 +75,7 @@ class SheetPage(Page):
         layout.addLayout(self.footer)
         layout.addLayout(self.controls)
 
-        self._jobs = Latest(self)
-        self._jobs.done.connect(self._show)
-        self._jobs.failed.connect(self._fail)
-        self._jobs.progressed.connect(self._advance)
+        self._job = Job(self, in_turn=True)
         self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
         self._patience.timeout.connect(self._show_waiting)
         self.buttons.idClicked.connect(self.refresh)
@@ -91,7 +87,7 @@ class SheetPage(Page):
 
     @property
     def ready(self) -> bool:
-        return not self._jobs.busy
+        return not self._job.busy
 
     def choose(self, part: str) -> None:
         self.buttons.button(self._parts.index(part)).setChecked(True)
@@ -106,8 +102,8 @@ class SheetPage(Page):
 
     def stop(self) -> None:
         self._patience.stop()
-        if self._jobs.busy:
-            self._jobs.cancel()
+        if self._job.busy:
+            self._job.cancel()
             self._wanted = None
             self._show(Sheet([]))
 
@@ -128,7 +124,7 @@ class SheetPage(Page):
             return
         case = self.material.case
         if case is None:
-            self._jobs.cancel()
+            self._job.cancel()
             self._wanted = None
             self._show(Sheet.saying(self.material.reason))
             return
@@ -137,21 +133,14 @@ class SheetPage(Page):
             return
         self._wanted = wanted
 
-        def work(cancel: threading.Event, progress: Callable[[float], None]) -> Sheet | None:
-            def report(share: float) -> None:
-                if cancel.is_set():
-                    raise CancelledError
-                progress(share)
-
-            try:
-                return draw(report)
-            except CancelledError:
-                return None
+        def work(report: Report) -> Sheet:
+            load_engine()
+            return draw(report)
 
         self.progress.setValue(0)
         if not self._patience.isActive():
             self._patience.start()
-        self._jobs.submit(work)
+        self._job.start(work, self._show, self._fail, self._advance)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
@@ -175,6 +164,6 @@ class SheetPage(Page):
     def _advance(self, share: float) -> None:
         self.progress.setValue(round(100 * share))
 
-    def _fail(self, reason: str) -> None:
+    def _fail(self, error: Exception) -> None:
         self._wanted = None
-        self._show(Sheet.saying(reason))
+        self._show(Sheet.saying(describe(error)))

@@ -4,40 +4,60 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from depthscope.app.window.screen import Screen
 from depthscope.app.window.settings import Settings
 from depthscope.widgets.case_model import CaseModel, Status
+from depthscope.widgets.panel import Panel
 
 if TYPE_CHECKING:
-    from depthscope.app.teaching.shell import Teaching
-    from depthscope.app.window.main_window import MainWindow
+    from depthscope.app.teaching.view import Teaching
 
 
 class TeachingTab(Screen):
     """Its model holds no case, since the pages have models of their own."""
 
-    def __init__(self, _bedside: CaseModel) -> None:
+    #: Those of `Teaching`.
+    source_changed, presenting_changed = Signal(), Signal(bool)
+    failed, noticed, told = Signal(object), Signal(object), Signal(object)
+
+    def __init__(self, top_bar: QWidget) -> None:
         super().__init__("teaching", CaseModel())
         self.model.setParent(self)
         self.model.show_case(None, Status())
         self.view: Teaching | None = None
+        self._top_bar = top_bar
 
-    def build(self, window: MainWindow) -> Teaching:
+    def build(self) -> Teaching:
         if self.view is None:
-            from depthscope.app.teaching.shell import Teaching
+            from depthscope.app.teaching.view import Teaching
 
-            self.view = Teaching(window, self)
+            self.view = view = Teaching(self._top_bar)
+            view.source_changed.connect(self.source_changed)
+            view.presenting_changed.connect(self.presenting_changed)
+            view.failed.connect(self.failed)
+            view.noticed.connect(self.noticed)
+            view.told.connect(self.told)
+            view.save_requested.connect(self.save_requested)
+            view.enlarge_requested.connect(self.toggle_enlarged)
+            view.turning.connect(self.show_all_panels)
+            view.list_lessons()
             column = QVBoxLayout(self)
             column.setContentsMargins(0, 0, 0, 0)
-            column.addWidget(self.view)
+            column.addWidget(view)
         return self.view
+
+    def escape(self) -> bool:
+        if self.view and self.view.presentation.active:
+            self.show_all_panels()
+            self.view.set_presenting(False)
+            return True
+        return super().escape()
 
     def toggle_enlarged(self, panel: QWidget) -> None:
         """Hide the page's other panels, whatever they are laid out in, or bring them back."""
-        from depthscope.widgets.panel import Panel
-
         was = self.enlarged
         self.show_all_panels()
         if panel is was or self.view is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
+from contextlib import suppress
 from typing import TYPE_CHECKING, NoReturn
 
 from depthscope.app.commands import HEADLESS
@@ -27,8 +28,9 @@ def explain(cause: str) -> None:
 def leave_now(status: int) -> NoReturn:
     """End the process without tearing down the interpreter."""
     for stream in (sys.stdout, sys.stderr):
-        if stream:
-            stream.flush()
+        with suppress(OSError):  # The terminal may be gone.
+            if stream:
+                stream.flush()
     os._exit(status)
 
 

@@ -11,7 +11,7 @@ from depthscope.widgets.controls import ElidedLabel, Label, button, plain_tip
 from depthscope.widgets.wording import DISCLAIMER
 
 LINES = 2
-_OTHERS_PX = 300
+_OTHERS_PX = 284
 
 
 class Footer(QHBoxLayout):
@@ -32,10 +32,10 @@ class Footer(QHBoxLayout):
         for widget in (self.recorded_in, self._details, progress):
             self.addWidget(widget)
 
-    def show_assumptions(self, sentences: Sequence[str], window_px: int) -> bool:
-        """Whether they fit in a window of that width. If not, none is shown."""
+    def show_assumptions(self, sentences: Sequence[str]) -> bool:
+        """Whether they fit. If not, none is shown."""
         advance = self.assumptions.fontMetrics().horizontalAdvance
-        room_px = LINES * (window_px - advance(DISCLAIMER) - _OTHERS_PX)
+        room_px = LINES * (self.geometry().width() - advance(DISCLAIMER) - _OTHERS_PX)
         fits = advance(" ".join(sentences)) <= room_px
         shown = sentences if fits else ()
         self.assumptions.setText(" ".join(shown))

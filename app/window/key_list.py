@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
-    QMainWindow,
     QMenu,
+    QMenuBar,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -41,15 +41,15 @@ def _keys(menu: QWidget, prefix: str = "") -> Iterator[tuple[str, str]]:
 
 
 class KeyList(QDialog):
-    def __init__(self, window: QMainWindow) -> None:
-        super().__init__(window)
+    def __init__(self, bar: QMenuBar) -> None:
+        super().__init__(bar)
         self.setWindowTitle("Keys on this screen")
         self.table = QTreeWidget(columnCount=2)
         self.table.setHeaderHidden(True)
         self.table.setAccessibleName("Keys")
         groups = {"General": list(EVERYWHERE)} | {
             _plain(each): list(_keys(menu))
-            for each in window.menuBar().actions()
+            for each in bar.actions()
             if isinstance(menu := each.menu(), QMenu)
         }
         bold = self.font()

@@ -62,26 +62,24 @@ class Keyboard(QObject):
     Lists and other scrolling areas get a ring, since they show no focus of their own.
     """
 
-    def __init__(self, window: QWidget) -> None:
-        super().__init__(window)
-        self._window = window
-        self._ring = QFrame(window)
+    def __init__(self, page: QWidget) -> None:
+        super().__init__(page)
+        self._page = page
+        self._ring = QFrame(page)
         self._ring.setObjectName("focusRing")
         self._ring.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._ring.hide()
 
     def tab(self, forward: bool) -> bool:
-        window = self._window
-        stops, present = list(tab_stops(window)), window.focusWidget()
+        stops, present = list(tab_stops(self._page)), self._page.focusWidget()
         if not stops:
             return False
         if not forward:
             stops.reverse()
         target = stops[(stops.index(present) + 1) % len(stops) if present in stops else 0]
-        window.setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
         target.installEventFilter(self)
         target.setFocus(Qt.FocusReason.TabFocusReason)
-        for area in window.findChildren(QScrollArea):
+        for area in self._page.findChildren(QScrollArea):
             if area.viewport().isAncestorOf(target):
                 area.ensureWidgetVisible(target, 0, 0)
         self._place_ring(target)
@@ -91,7 +89,7 @@ class Keyboard(QObject):
         kind = event.type()
         if kind == QEvent.Type.FocusOut:
             self._ring.hide()
-            if control is not self._window.focusWidget():  # Not merely a menu or dialog on top.
+            if control is not self._page.focusWidget():  # Not merely a menu or dialog on top.
                 control.removeEventFilter(self)
         elif kind in (QEvent.Type.FocusIn, QEvent.Type.Resize, QEvent.Type.Move):
             self._place_ring(control)
@@ -108,7 +106,7 @@ class Keyboard(QObject):
 
     def _place_ring(self, control: QObject) -> None:
         if isinstance(control, QAbstractScrollArea) and control.hasFocus():
-            corner = control.mapTo(self._window, control.rect().topLeft())
+            corner = control.mapTo(self._page, control.rect().topLeft())
             self._ring.setGeometry(control.rect().translated(corner).adjusted(-2, -2, 2, 2))
             self._ring.show()
             self._ring.raise_()

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-import builtins
 import signal
 import sys
-import threading
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from depthscope.app.window import tuning
 from depthscope.app.window.display import leave_now, start_application
-from depthscope.app.workers.worker import wait_for_workers
+from depthscope.widgets.worker import wait_for_workers
 
 if TYPE_CHECKING:
     from depthscope.app.window.main_window import MainWindow
     from depthscope.processing.live.live_case import Connection
 
-#: The first traces are painted within this time, before the analysis loads its libraries.
-HEAD_START_S = 0.2
+#: After a signal, the last values are not worth waiting for a kernel that is compiling.
+HURRIED_PATIENCE_S = 2.0
 GRACE_S = 0.2
 
 
@@ -44,9 +43,10 @@ def launch(
     `resume`, and ends after `duration_s`. One that cannot begin raises `InputError`.
 
     `options` are keywords of `read`. Returns the exit status: 1 if there is no screen, or if an
-    error left no case running or no picture saved. If a worker is still busy by then, as when a
-    kernel is compiling, the process ends here with that status. Raises `InputError` for `weights`
-    that cannot be used, before any window opens.
+    error left no case running or no picture saved. Files that are being written are finished
+    first, also after a signal. If a worker is still busy by then, as when a kernel is compiling,
+    the process ends here with that status. Raises `InputError` for `weights` that cannot be used,
+    before any window opens.
     """
     tuning.before_window()
     from depthscope.processing.indices.models.weights import load
@@ -55,43 +55,37 @@ def launch(
     app = start_application()
     if app is None:
         return 1
-    _import_plainly()
-    from PySide6.QtCore import Qt, QTimer
+    from PySide6.QtCore import QTimer
 
-    from depthscope.app.window.main_window import SCREENS, MainWindow
+    from depthscope.app.window.main_window import MainWindow
+    from depthscope.app.window.own_weights import OwnWeights
+    from depthscope.app.window.request import Request
     from depthscope.app.window.settings import Settings
-    from depthscope.app.workers.loader import Request
 
-    if mode not in SCREENS:
-        known = ", ".join(SCREENS)
-        print(f"depthscope: There is no {mode} screen; choose from: {known}.", file=sys.stderr)
-        return 2
-    still = screenshot is not None
+    still, signals = screenshot is not None, _catch_signals()
     window = MainWindow(Settings(read_only=still), mode=mode, speed=speed, still=still)
-    window.player.use_weights({each.index_id: (name, each) for name, each in loaded})
+    window.weights.use(OwnWeights(tuple({each[1].index_id: each for each in loaded}.values())))
     if size:
         window.showNormal()
         window.resize(*size)
     if connection:
-        window.monitoring.start(connection, record=record, resume=resume, duration_s=duration_s)
-        window.show_screen(window.all_screens()[list(SCREENS).index(mode)])
+        from depthscope.processing.live.live_case import LiveCase
+
+        live = LiveCase(connection, record=record, resume=resume, duration_s=duration_s)
+        window.monitoring.begin(live, duration_s)
+        window.screens.turn_to(window.screens.named(mode))
     window.show()
     app.processEvents()
     tuning.after_window()
     if connection is None:
-        window.player.replacing.connect(_hold_back_imports, Qt.ConnectionType.SingleShotConnection)
         window.open(Request(path, options, at_s))
         if not still:
-            window.monitoring.offer_resume()
-
-    interrupted: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, _frame: interrupted.append(number))
+            window.connector.offer_resume()
 
     def watch() -> None:
-        if interrupted or (screenshot and _shoot(window, screenshot)):
+        if signals or (screenshot and _shoot(window, screenshot)):
             timer.stop()
-            window.monitoring.end()
+            window.shut_down(HURRIED_PATIENCE_S)
             window.close()
             app.exit()
 
@@ -101,30 +95,29 @@ def launch(
     try:
         app.exec()
     finally:
-        window.monitoring.end()
+        timer.stop()
+        window.shut_down()
+        while window.writing:
+            app.processEvents()
+            time.sleep(0.01)
     pipeline = window.player.pipeline
-    failed = bool(
-        window.error and (still or window.player.replay is None or (pipeline and pipeline.failure))
-    )
-    status = 128 + interrupted[0] if interrupted else int(failed)
+    no_case = window.player.replay is None or (pipeline and pipeline.failure)
+    failed = bool(window.messages.error and (still or no_case))
+    status = 128 + signals[0] if signals else int(failed)
     if wait_for_workers(GRACE_S):
         leave_now(status)
     return status
 
 
-def _import_plainly() -> None:
-    """Take out PySide's import hook, which reads the source of every module that is imported.
-
-    It serves only `from __feature__ import`, which nothing here uses.
-    """
-    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
-
-
-def _hold_back_imports() -> None:
-    from depthscope.app.workers.analysis import heavy_imports
-
-    if heavy_imports.acquire(blocking=False):
-        threading.Timer(HEAD_START_S, heavy_imports.release).start()
+def _catch_signals() -> list[int]:
+    """The list takes each signal that asks the program to end."""
+    caught: list[int] = []
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As nohup.
+        numbers.append(signal.SIGHUP)
+    for number in numbers:
+        signal.signal(number, lambda number, _frame: caught.append(number))
+    return caught
 
 
 def _shoot(window: MainWindow, path: Path) -> bool:
@@ -133,9 +126,9 @@ def _shoot(window: MainWindow, path: Path) -> bool:
         return False
     from PySide6.QtCore import QCoreApplication, QEvent
 
-    window.alarms.update()
+    window.alarms.refresh()
     # Lays out whatever the last results changed.
     QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
     window.grab()
-    window.save_picture(window.grab(), path)
+    window.outputs.save_picture(window.grab(), path)
     return True

@@ -1,62 +1,52 @@
-"""The main window: the screens over one case, and what the user can do with it."""
+"""The main window. It makes the parts, lays them out and joins their signals; none knows it."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QMargins, QMimeData, QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QPixmap
-from PySide6.QtWidgets import (
-    QApplication,
-    QMainWindow,
-    QStackedWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QPixmap, QShortcut
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWidget
 
-from depthscope.app.bedside.alarm_watch import AlarmWatch
+from depthscope.app.bedside.alarm_display import AlarmDisplay
+from depthscope.app.bedside.connector import Connector
 from depthscope.app.bedside.marker import Marker
-from depthscope.app.bedside.monitoring import Monitoring
-from depthscope.app.bedside.player import STILL_START_S, Player
-from depthscope.app.bedside.screen import Bedside
+from depthscope.app.bedside.monitoring import PATIENCE_S, Monitoring
+from depthscope.app.bedside.player import Player
+from depthscope.app.review.menu import add_review_menus
 from depthscope.app.review.screen import Review
 from depthscope.app.teaching.tab import TeachingTab
+from depthscope.app.window import menus
 from depthscope.app.window.desktop import icon
+from depthscope.app.window.details import DetailsDialog
+from depthscope.app.window.event_importer import EventImporter
 from depthscope.app.window.footer import Footer
 from depthscope.app.window.heading import Heading
 from depthscope.app.window.keyboard import Keyboard
-from depthscope.app.window.menus import Menus
-from depthscope.app.window.notice_bar import NoticeBar
+from depthscope.app.window.messages import Messages
+from depthscope.app.window.note_saver import NoteSaver
 from depthscope.app.window.opener import Opener
-from depthscope.app.window.option_dialog import OptionDialog
+from depthscope.app.window.option_dialog import QUESTIONS
 from depthscope.app.window.outputs import Outputs
-from depthscope.app.window.pictures import captioned, save_png
-from depthscope.app.window.screen import GAP, Screen
+from depthscope.app.window.own_weights import WeightsChooser
+from depthscope.app.window.pictures import captioned
+from depthscope.app.window.progress import Progress
+from depthscope.app.window.request import Request
+from depthscope.app.window.screen import GAP
+from depthscope.app.window.screens import Screens
 from depthscope.app.window.settings import Settings
 from depthscope.app.window.top_bar import SPEEDS, TopBar
-from depthscope.app.workers.analysis import heavy_imports
-from depthscope.app.workers.loader import Request
-from depthscope.app.workers.worker import describe
-from depthscope.processing.errors import InputError, OptionNeededError
-from depthscope.processing.indices.models import weights
-from depthscope.processing.recording import Recording
+from depthscope.app.window.transport import Transport
+from depthscope.processing.record.notebook import Notebook
 from depthscope.widgets import theme
-from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import button
-from depthscope.widgets.wording import CONNECT, DISCLAIMER, in_window_terms
+from depthscope.widgets.controls import action
+from depthscope.widgets.notebook_model import NotebookModel
+from depthscope.widgets.wording import DISCLAIMER
 
-if TYPE_CHECKING:
-    from depthscope.app.teaching.shell import Teaching
-
-SCREENS: dict[str, Callable[[CaseModel], Screen]] = {
-    "bedside": Bedside,
-    "review": Review,
-    "teaching": TeachingTab,
-}
 LEAST_SCREEN_PX = 400
 FIRST_SIZE = QSize(1440, 860)
 #: Room for a title bar and borders, whose size is known only once the window is shown.
@@ -70,206 +60,94 @@ class MainWindow(QMainWindow):
         self, settings: Settings, *, mode: str = "bedside", speed: float = 1.0, still: bool = False
     ) -> None:
         super().__init__()
-        self.settings, self._still = settings, still
-        #: The last error shown since a recording was opened.
-        self.error = ""
+        self.settings, self._still, self._shut = settings, still, False
+        self._ended: Request | None = None
+        self._before_presenting = self.windowState(), self.menuBar().maximumHeight()
         colours = theme.LIGHT if settings.get("theme", "") == theme.LIGHT.name else theme.DARK
         theme.apply(colours, styled=False)
         QApplication.setWindowIcon(icon())
-        self.model = CaseModel(self)
-        self.player = Player(self.model, self, speed, still)
-        self.screens = QStackedWidget()
-        self._screens = [make(self.model) for make in SCREENS.values()]
-        self.review = next(each for each in self._screens if isinstance(each, Review))
-        self.teaching = next(each for each in self._screens if isinstance(each, TeachingTab))
+        self.setCentralWidget(page := QWidget())
+        self.player = player = Player(page, speed, still)
+        self.notes, self.saver = NotebookModel(page), NoteSaver(page, still)
+        self.top_bar = TopBar(player.model)
+        self.review, self.teaching = Review(self.notes), TeachingTab(self.top_bar)
         self.review.speed = min(speed, SPEEDS[-1])
-        self.outputs = Outputs(self)
-        #: All that was assumed, repaired or found wrong in the open recording.
-        self.all_notices: list[str] = []
-        self._closed = False
-        self._review_from_s: float | None = None
-        self._review_weights: object = None
-        for screen in self._screens:
+        self.screens = screens = Screens(player, self.review, self.teaching)
+        self.transport = Transport(page, player, screens, self.top_bar)
+        self.monitoring = Monitoring(page, player, still)
+        self.connector = Connector(page, self.monitoring, self.saver, settings)
+        self.alarms = AlarmDisplay(page, player, settings)
+        self.marker = Marker(page, player, self.notes)
+        self.opener = Opener(page, settings, self._may_leave, still)
+        self.importer, self.weights = EventImporter(page, self.notes), WeightsChooser(page)
+        self.outputs = Outputs(page, player, self.review)
+        self.progress = Progress(self.opener, self.outputs, self.review)
+        self.footer = Footer(self.progress, self.show_details)
+        self.messages = Messages(self.footer, self.outputs.ask_report)
+        self.heading = Heading(self.top_bar, self.footer, player, self.monitoring, screens)
+        self._keyboard = Keyboard(page)
+        for screen in screens.all:
             screen.restore(settings)
-            self.screens.addWidget(screen)
-        self.pause = QAction("Pause", self, checkable=True, toolTip="Pause or resume (Space)")
-        self.pause.setShortcut("Space")
-        self.monitoring = monitoring = Monitoring(self, still)
-        monitoring.advice.menu = CONNECT
-        self.alarms, self.marker = AlarmWatch(self), Marker(self)
-        actions = monitoring.connect_action, monitoring.end_action, self.marker.action
-        self.top_bar = TopBar(self.model, SCREENS, self.pause, actions)
-        self._ended: Request | None = None
-        self.errors, self.notices = NoticeBar("danger"), NoticeBar("warning")
-        self.news = NoticeBar("good")
-        self.offer_report = button("Report (PDF)…", "Save the report", self.outputs.ask_report)
-        self.news.offers.addWidget(self.offer_report)
-        self.opener = Opener(self, still)
-        self.progress = self.opener.progress
-        self.footer = Footer(self.progress, lambda: self.menus.show_details())
-        self.assumptions, self.recorded_in = self.footer.assumptions, self.footer.recorded_in
-        self._heading = Heading(self)
-        self._lay_out()
+        self._lay_out(page)
         theme.apply(colours)
-        self.menus = Menus(self)
-        self._keyboard = Keyboard(self)
-
-        self.pause.triggered.connect(lambda paused: self.transport.set_paused(paused))
-        self.top_bar.speed_chosen.connect(lambda speed: self.transport.set_speed(speed))
-        self.top_bar.channel.clicked.connect(self.menus.choose_channel)
-        self.top_bar.tabs.idClicked.connect(self._turn_to)
-        self.top_bar.tabs.button(list(SCREENS).index(mode)).click()
-        self.player.changed.connect(self._heading.renew)
-        self.player.changed.connect(self._renew_review, Qt.ConnectionType.QueuedConnection)
-        self.player.changed.connect(self._renew_teaching, Qt.ConnectionType.QueuedConnection)
-        self.review.changed.connect(self._heading.renew)
-        self.review.failed.connect(self.show_error)
-        self.review.noticed.connect(self.add_notice)
-        self.player.replacing.connect(monitoring.end)
-        self.player.opened.connect(self._show_opened)
-        self.player.failed.connect(self.show_error)
-        self.player.loader.failed.connect(self._show_unopened)
-        self._heading.renew()
+        self._add_menus()
+        self._join_messages()
+        self._join_parts()
+        screens.turn_to(screens.named(mode))
         self.setAcceptDrops(True)
         geometry = QByteArray.fromBase64(settings.get("geometry", "").encode(errors="replace"))
         if still or not self.restoreGeometry(geometry):
             self._take_first_size()
 
     @property
-    def current_screen(self) -> Screen:
-        return self.all_screens()[self.screens.currentIndex()]
-
-    @property
-    def recording(self) -> Recording | None:
-        source = self.player.live or self.player.replay
-        return source.recording if source else None
-
-    @property
-    def can_play(self) -> bool:
-        """Whether pause, speed and Go to apply. In a live case they move only Review's cursor."""
-        if self.shown_teaching:
-            return False
-        return bool(self.player.replay or (self.player.live and self.reviewing))
-
-    @property
-    def reviewing(self) -> bool:
-        return self.current_screen is self.review
-
-    @property
-    def shown_teaching(self) -> Teaching | None:
-        return self.teaching.view if self.current_screen is self.teaching else None
-
-    @property
-    def transport(self) -> Player | Review:
-        """What the pause and speed controls act on."""
-        return self.review if self.reviewing else self.player
-
-    def all_screens(self) -> list[Screen]:
-        return self._screens
-
-    def show_screen(self, screen: Screen) -> None:
-        self.top_bar.tabs.button(self._screens.index(screen)).click()
+    def writing(self) -> bool:
+        """Whether a recording, notes or another file are still on their way to the disk."""
+        return self.monitoring.closing or self.saver.busy or bool(self.outputs.writing)
 
     def open(self, request: Request) -> None:
         """Read a recording in the background, for the present screen; or list a folder's cases."""
         self.opener.open(request)
 
-    def open_ended(self, request: Request) -> None:
-        """Open the recording of a case that has just ended, and offer its report."""
-        self._ended = request
-        self.open(request)
-
-    def clear_messages(self) -> None:
-        self.error, self.all_notices = "", []
-        self.assumptions.clear()
-        for bar in (self.errors, self.notices, self.news):
-            bar.hide()
-
-    def request_again(self) -> Request:
-        """The request for the open file, at Review's cursor if that is in sight."""
-        request = self.player.request
-        return replace(request, at_s=self.review.model.now_s) if self.reviewing else request
-
     def settle(self) -> bool:
         """Whether the present screen shows all that it will for its moment."""
-        if self.opener.name or (self.monitoring.live and not self.player.live):
+        waiting = self.monitoring.live and not self.player.live
+        if waiting or self.opener.name or self.weights.busy or self.importer.busy:
             return False
-        if not self.player.settle():
-            return False
-        self._renew_review()
-        if teaching := self.shown_teaching:
-            teaching.follow_player()
-            return teaching.ready
-        filled = not self.reviewing or self.review.settle()
-        return filled and all(each.ready for each in self.current_screen.panels)
-
-    def load_weights(self, path: Path) -> None:
-        """Use a weights file. One that cannot be used gets a sentence, and changes nothing."""
-        try:
-            with heavy_imports:
-                loaded = weights.load(path)
-        except InputError as error:
-            self.show_error(str(error))
-            return
-        self.errors.hide()
-        self.player.use_weights(self.player.weights | {loaded.index_id: (path.name, loaded)})
-
-    def ask(self, request: Request, option: str, why: str) -> OptionDialog:
-        """Ask for a keyword of `read`, then open the file with it."""
-        dialog = OptionDialog(self, option, why)
-        dialog.accepted.connect(lambda: self.open(request.with_option(option, dialog.answer)))
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
-        return dialog
+        return self.player.settle() and self.screens.settle()
 
     def escape(self) -> None:
-        """Leave the first of: presenting, opening a file, a selection, enlarging, full screen."""
-        pipeline = self.review.pipeline if self.reviewing else None
-        teaching = self.shown_teaching
-        if teaching and teaching.presentation.active:
-            self.teaching.show_all_panels()
-            teaching.set_presenting(False)
-        elif self.opener.name or (pipeline and not (pipeline.analysed or pipeline.cancelled)):
-            self.opener.press()
-        elif self.reviewing and self.review.review_model.selection:
-            self.review.review_model.select(None)
-        elif self.current_screen.enlarged:
-            self.current_screen.show_all_panels()
-        elif self.isFullScreen():
-            self.toggle_full_screen()
+        """Leave the first of: opening a file, whatever the screen can leave, full screen."""
+        if self.opener.name:
+            self.opener.cancel()
+        elif not self.screens.current.escape() and self.isFullScreen():
+            self._toggle_full_screen()
 
-    def toggle_full_screen(self) -> None:
-        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
-
-    def go_to(self, time_s: float) -> None:
-        self.errors.hide()
-        if self.reviewing:
-            self.review.review_model.seek(time_s)
-        else:
-            self.player.go_to(time_s)
-
-    def show_news(self, sentence: str) -> None:
-        self.offer_report.hide()
-        self.news.say([sentence])
-
-    def show_error(self, sentence: str) -> None:
-        self.error = sentence
-        self.errors.say([sentence])
-        print(f"depthscope: {sentence}", file=sys.stderr)
+    def show_details(self) -> None:
+        if record := self.player.record:
+            DetailsDialog(self, record, self.messages.all_notices).open()
 
     def picture_of(self, widget: QWidget) -> QPixmap:
-        """The window as it is, or a panel with the source and the disclaimer beneath it."""
-        if widget is self:
-            return self.grab()
-        return captioned(widget, self._heading.caption() + DISCLAIMER)
+        """A panel, with the source and the disclaimer beneath it."""
+        return captioned(widget, self.heading.caption() + DISCLAIMER)
 
-    def save_picture(self, picture: QPixmap, path: Path) -> None:
-        try:
-            save_png(picture, path)
-        except InputError as error:
-            self.show_error(str(error))
+    def shut_down(self, patience_s: float = PATIENCE_S) -> None:
+        """End the live case and all work, without asking or waiting; see `writing`."""
+        if self._shut:
+            return
+        self._shut = True
+        self.monitoring.end(patience_s=patience_s)
+        self.opener.cancel()
+        for part in (self.connector, self.alarms, self.screens, self.player):
+            part.stop()
+        if self.saver.unsaved:
+            self.saver.save(self.saver.unsaved)
+        for screen in self.screens.all:
+            screen.store(self.settings)
+        self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.settings.save()
 
     def focusNextPrevChild(self, forward: bool) -> bool:
+        self.setAttribute(Qt.WidgetAttribute.WA_KeyboardFocusChange)
         return self._keyboard.tab(forward)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -282,37 +160,89 @@ class MainWindow(QMainWindow):
             self.open(Request(path))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not (self.monitoring.may_end("close DepthScope") and self.opener.may_leave_notes()):
+        if self._shut or self._may_leave("close DepthScope", self.close):
+            self.shut_down()
+        else:
             event.ignore()
-            return
-        self.monitoring.end()
-        self.alarms.stop()
-        self.opener.cancel()
-        self.player.stop()
-        self._closed = True
-        if self.teaching.view:
-            self.teaching.view.stop()
-        self.review.stop()
-        self.review.tabs.cases.stop()
-        self.outputs.finish()
-        for screen in self.all_screens():
-            screen.store(self.settings)
-        self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
-        self.settings.save()
 
-    def _lay_out(self) -> None:
-        self.setCentralWidget(centre := QWidget())
-        column = QVBoxLayout(centre)
+    def _lay_out(self, page: QWidget) -> None:
+        self.top_bar.add_tabs(screen.name for screen in self.screens.all)
+        first = self.connector.action, self.monitoring.end_action, self.marker.action
+        self.top_bar.add_actions(first, self.transport.pause)
+        column = QVBoxLayout(page)
         column.setContentsMargins(GAP, 2, GAP, 4)
         column.setSpacing(GAP - 2)
-        first = self.top_bar, self.alarms.bar, self.monitoring.advice
-        for bar in (*first, self.errors, self.notices, self.news):
+        for bar in (self.top_bar, self.alarms.bar, self.monitoring.advice, *self.messages.bars):
             column.addWidget(bar)
         # Messages and hidden screens must not push the window past the edge of a small display.
         self.screens.setMinimumHeight(LEAST_SCREEN_PX)
         column.addWidget(self.screens, 1)
         column.addLayout(self.footer)
-        centre.setFocus()  # So that Space pauses, and presses no button.
+        page.setFocus()  # So that Space pauses, and presses no button.
+
+    def _add_menus(self) -> None:
+        bar, screens, transport = self.menuBar(), self.screens, self.transport
+        self._again = QMenu("Read &again with", bar)
+        for option, (label, *_) in QUESTIONS.items():
+            self._again.addAction(f"{label}…", partial(self._read_again, option))
+        self._details = action(self, "Recording &details…", self.show_details, "Ctrl+I")
+        menus.add_menu(
+            bar,
+            "&File",
+            [self.connector.action, self.monitoring.end_action, self.marker.action],
+            [*self.opener.items, self._again.menuAction(), self.importer.action, self._details],
+            self.outputs.items,
+            [action(self, "Save window as &picture…", self._save_own_picture, "Ctrl+S")],
+            [action(self, "&Quit", self.close, "Ctrl+Q")],
+        )
+        replay = menus.add_menu(bar, "&Replay", transport.pace_items, transport.jump_items)
+        replay.setStyleSheet("QMenu::indicator { image: none; }")  # Paused, it would tick "Play".
+        for menu in add_review_menus(bar, self.review):
+            menus.show_only_on(screens, self.review, [menu.menuAction(), *menu.actions()])
+        menus.add_menu(bar, "A&larms", self.alarms.items, [self.alarms.sound_in_replays])
+        view = menus.add_view_menu(bar, screens, self.settings)
+        view.addAction("&Full screen", "F11", self._toggle_full_screen)
+        models = [screen.model for screen in screens.all]
+        menus.add_analysis_menu(bar, models, self.settings).addActions(self.weights.items)
+        menus.add_help_menu(bar, self.messages)
+        QShortcut(QKeySequence("Esc"), self, self.escape)
+
+    def _join_messages(self) -> None:
+        messages = self.messages
+        telling = self.monitoring, self.importer, self.teaching
+        noticing = self.saver, self.opener
+        failing = self.player, self.review, self.transport, self.connector, self.weights
+        for part in (*telling, *noticing, *failing, self.outputs):
+            part.failed.connect(messages.show_error)
+        for part in (*telling, *noticing):
+            part.noticed.connect(messages.add_notice)
+        for part in (*telling, self.outputs):
+            part.told.connect(messages.show_news)
+        for signal in (self.transport.moved, self.weights.chosen, self.opener.folder_found):
+            signal.connect(messages.errors.hide)
+
+    def _join_parts(self) -> None:
+        player, screens, monitoring = self.player, self.screens, self.monitoring
+        for signal in (player.changed, monitoring.changed, screens.changed):
+            signal.connect(self._follow_case)
+        for screen in screens.all:
+            screen.save_requested.connect(self._save_picture)
+        self.heading.title_changed.connect(self.setWindowTitle)
+        self.top_bar.tabs.idClicked.connect(lambda number: screens.turn_to(screens.all[number]))
+        self.top_bar.channel.clicked.connect(lambda: self._read_again("channel"))
+        self.teaching.presenting_changed.connect(self._present)
+        self.notes.changed.connect(player.model.updated)
+        self.notes.edited.connect(self.saver.save)
+        self.saver.said.connect(self.review.show_saved)
+        self.weights.chosen.connect(player.use_weights)
+        self.opener.changed.connect(self._show_opening)
+        self.opener.read.connect(self._show_read)
+        self.opener.folder_found.connect(self._show_folder)
+        self.review.case_chosen.connect(self.opener.open_listed)
+        self.connector.review_requested.connect(self._review_ended)
+        monitoring.begun.connect(self._show_begun)
+        monitoring.saved.connect(self._show_saved)
+        monitoring.expired.connect(self.close)
 
     def _take_first_size(self) -> None:
         """Fill a display that is too small for the usual size. A screenshot needs no room."""
@@ -321,93 +251,84 @@ class MainWindow(QMainWindow):
         if self.size() != FIRST_SIZE:
             self.setWindowState(Qt.WindowState.WindowMaximized)
 
-    def _turn_to(self, number: int) -> None:
-        """Bedside's replay runs on whichever screen is shown; Review's cursor rests when hidden."""
-        self.screens.setCurrentIndex(number)
-        self.top_bar.follow(self.current_screen.model)
-        if self.reviewing:
-            self.player.standby = True
-            self._renew_review()
-        elif self.current_screen is self.teaching:
-            self.review.set_paused(True)
-            self.player.standby = True
-            if self.teaching.view is None:
-                self.teaching.build(self).source_changed.connect(self._heading.renew)
-            self._renew_teaching()
-        else:
-            self.review.set_paused(True)
-            self.player.wake()
-        if self.teaching.view and not self.shown_teaching:
-            self.teaching.view.set_presenting(False)
-        self._heading.renew()
+    def _toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
 
-    def _renew_teaching(self) -> None:
-        if (teaching := self.shown_teaching) and not self._closed:
-            teaching.follow_player()
-            if not teaching.isAncestorOf(self.focusWidget() or self):
-                teaching.setFocus()
+    def _present(self, presenting: bool) -> None:
+        """Only the menu bar goes. The source's mark, the alarms and the disclaimer stay."""
+        state, menu_height = self._before_presenting
+        if presenting:
+            self._before_presenting = self.windowState(), self.menuBar().maximumHeight()
+            state, menu_height = self.windowState() | Qt.WindowState.WindowFullScreen, 0
+        self.menuBar().setMaximumHeight(menu_height)  # Hidden, it would lose its shortcuts.
+        self.setWindowState(state)
 
-    def _renew_review(self) -> None:
-        """Give Review the open recording, but only once somebody looks."""
-        review, recording, player = self.review, self.recording, self.player
-        same = review.recording is recording
-        if self._closed or (same and self._review_weights is player.weights):
-            return
-        review.model.own_weights = self.model.own_weights
-        if recording and self.reviewing:
-            at_s = self.model.now_s if player.pipeline else self._review_from_s
-            if same:
-                at_s = review.model.now_s
-            self._review_weights = player.weights
-            review.open(recording, player.weights_in_use, at_s or 0.0, live=bool(player.live))
-        elif same:
-            review.stop()
-            review.pipeline = None
-        else:
-            review.clear()
+    def _may_leave(self, purpose: str, again: Callable[[], object]) -> bool:
+        return self.saver.may_leave(again) and self.monitoring.may_end(purpose)
 
-    def add_notice(self, sentence: str) -> None:
-        if sentence not in self.all_notices:
-            self.all_notices.append(sentence)
-            shown = [self.notices.label.text()] if self.notices.isVisible() else []
-            self.notices.say([sentence, *shown])
+    def _follow_case(self) -> None:
+        record, screens = self.player.record, self.screens
+        if self.notes.open(record.notebook if record else None):
+            self.saver.show_opened(self.notes.notebook)
+        self.importer.follow(record)
+        self.marker.enable(reviewing=screens.reviewing)
+        self.top_bar.follow(screens.currentIndex(), screens.current.model)
+        self.progress.refresh()
+        self.alarms.connected = self.monitoring.live is not None
+        self.alarms.bedside_in_sight = screens.current is screens.bedside
+        self._again.setEnabled(self.player.request.path is not None)
+        self._details.setEnabled(record is not None)
 
-    def _show_opened(self, request: Request) -> None:
-        assert self.player.replay
-        recording = self.player.replay.recording
-        self.opener.end()
+    def _read_again(self, option: str) -> None:
+        request, record = self.player.request, self.player.record
+        if self.screens.reviewing:
+            request = replace(request, at_s=self.review.model.now_s)
+        if record:
+            self.opener.read_again(request, record.recording, option)
+
+    def _save_picture(self, panel: QWidget) -> None:
+        self.outputs.ask_picture(self.picture_of(panel))
+
+    def _save_own_picture(self) -> None:
+        self.outputs.ask_picture(self.grab())
+
+    def _show_opening(self) -> None:
+        if not self.monitoring.live:
+            self.player.show_idle(self.opener.name and f"Opening {self.opener.name}")
+
+    def _show_read(self, request: Request, notebook: Notebook) -> None:
+        self.monitoring.end()
         if request is self._ended:
-            self.show_news(f"The case is saved in {request.path}.")
-            self.offer_report.show()
+            self.messages.show_news(f"The case is saved in {request.path}.", offer_report=True)
         else:
-            self.clear_messages()
-        notices = [recording.scale_problem, self.settings.notice]
-        if request.at_s is not None and request.at_s > recording.duration_s:
-            late = f"The recording ends at {recording.duration_s:g} s, before {request.at_s:g} s."
-            print(f"depthscope: {late}", file=sys.stderr)
-            notices.insert(0, late)
-        assumed = [each for each in recording.notices if each not in notices]
-        self.all_notices = [each for each in dict.fromkeys([*notices, *assumed]) if each]
-        assumed = [in_window_terms(each) for each in assumed]
-        if not self.footer.show_assumptions(assumed, self.width()):
-            notices += assumed
-        self.notices.say([each for each in notices if each])
-        if request.path:
-            self.menus.remember(request.path)
-        self._review_from_s = STILL_START_S if request.at_s is None else request.at_s
-        if not (recording.has_eeg or self.shown_teaching):
-            self.show_screen(self.review)
-        self._renew_review()
+            self.messages.clear()
+        self.messages.show_opened(notebook.recording, request.at_s, self.settings.notice)
+        self.player.open(request, notebook)
+        if not (notebook.recording.has_eeg or self.screens.shown_teaching):
+            self.screens.turn_to(self.review)
+        self.screens.renew()
 
-    def _show_unopened(self, request: Request, error: Exception) -> None:
-        self.opener.end()
-        if isinstance(error, OptionNeededError) and not self._still:
-            dialog = self.ask(request, error.option, str(error))
-            dialog.rejected.connect(lambda: self.show_error(f"{request.name} was not opened."))
-        elif isinstance(error, InputError):
-            self.show_error(str(error))
-        else:
-            self.show_error(f"Could not open {request.name}: {describe(error)}")
+    def _show_folder(self, folder: Path, options: dict[str, Any]) -> None:
+        self.messages.news.hide()
+        self.screens.show_folder(folder, options)
+
+    def _show_begun(self) -> None:
+        self.opener.cancel()
+        self.messages.clear()
+        self.screens.turn_to(self.screens.bedside)
+
+    def _show_saved(self, path: Path, pressed: bool) -> None:
+        self.opener.recent.remember(path)
+        if self._shut:
+            self.settings.save()
+        elif pressed and not (self.player.record or self.monitoring.live or self.opener.name):
+            self._review_ended(path)
+
+    def _review_ended(self, path: Path) -> None:
+        """Open the recording of a case that has ended, and offer its report."""
+        self.screens.turn_to(self.review)
+        self._ended = Request(path)
+        self.open(self._ended)
 
 
 def _dropped_path(data: QMimeData) -> Path | None:

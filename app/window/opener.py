@@ -1,130 +1,156 @@
-"""Opening files and folders in the window, with progress and Cancel."""
+"""Choosing files and folders, and reading them with their notes in the background."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from depthscope.app.window.progress import Progress
-from depthscope.app.workers.analysis import heavy_imports
-from depthscope.app.workers.jobs import Job
-from depthscope.app.workers.loader import Request
-from depthscope.processing.errors import InputError
+from depthscope.app.window.channel_dialog import ChannelDialog
+from depthscope.app.window.option_dialog import QUESTIONS, OptionDialog
+from depthscope.app.window.recent_files import RecentFiles
+from depthscope.app.window.request import Request
+from depthscope.app.window.settings import Settings
+from depthscope.processing.errors import InputError, OptionNeededError
+from depthscope.processing.record.notebook import Notebook
+from depthscope.processing.recording import Recording
+from depthscope.widgets.controls import action
+from depthscope.widgets.job import Job
+from depthscope.widgets.worker import describe, heavy_imports
 
-if TYPE_CHECKING:
-    from depthscope.app.window.main_window import MainWindow
+#: Takes what the user is about to do, and a call that tries it again later.
+MayLeave = Callable[[str, Callable[[], object]], bool]
 
 
 class Opener(QObject):
     """One request at a time. With `still` nobody is watching, so nothing is asked."""
 
-    def __init__(self, window: MainWindow, still: bool) -> None:
-        super().__init__(window)
-        self._window, self._player, self._review = window, window.player, window.review
-        self._still = still
+    #: `name` changed.
+    changed = Signal()
+    #: A request, and the notebook of the recording that was read for it.
+    read = Signal(object, object)
+    #: A folder with several cases, and the keywords of `read` for them.
+    folder_found = Signal(Path, object)
+    failed, noticed = Signal(object), Signal(object)
+
+    def __init__(self, page: QWidget, settings: Settings, may_leave: MayLeave, still: bool) -> None:
+        super().__init__(page)
+        self._page, self._may_leave, self._still = page, may_leave, still
         #: What is being opened; empty while nothing is.
         self.name = ""
-        self.progress = Progress(self.press)
-        self._listed_options: dict[str, object] = {}
-        self._search: Job | None = None
-        self._review.tabs.cases.case_chosen.connect(self._open_listed)
-        window.outputs.changed.connect(self.show_progress)
+        self._job, self._listed = Job(self), Request()
+        self.recent = RecentFiles(page, settings)
+        self.recent.chosen.connect(lambda path: self.open(Request(path)))
+        self.items = [
+            action(self, "&Open…", self._choose_file, "Ctrl+O"),
+            action(self, "Open &folder…", self._choose_folder, "Ctrl+Shift+O"),
+            self.recent.menuAction(),
+            action(self, "&Simulated case", lambda: self.open(Request()), "Ctrl+N"),
+        ]
 
     def open(self, request: Request) -> None:
-        """Read a recording in the background, for the present screen; or list a folder's cases."""
+        """Read a recording, or look for a folder's. The open case stays until one has been read."""
         self.cancel()
-        folder = request.path
+        folder, fail = request.path, partial(self._fail, request)
         if folder and os.path.isdir(folder):
-            self._search = Job(
-                self,
-                lambda: _find_recordings(folder),
-                lambda found: self._open_folder(request, folder, found),
-                lambda why: self._player.loader.failed.emit(request, InputError(why)),
-            )
-        elif self._window.monitoring.may_end(f"open {request.name}") and self.may_leave_notes():
-            self._player.open(request)
+            self._job.start(lambda _: _find(folder), partial(self._list, request, folder), fail)
+        elif self._may_leave(f"open {request.name}", partial(self.open, request)):
+            self._job.start(lambda _: _read(request), partial(self._pass_on, request), fail)
         else:
             return
-        self.name = request.name[:60]
-        self.show_progress()
+        self._show(request.name[:60])
 
-    def may_leave_notes(self) -> bool:
-        """Try once more to save notes that could not be saved; failing that, ask."""
-        if self._review.unsaved:
-            self._review.save()
-        if self._still or not self._review.unsaved:
-            return True
-        choice = QMessageBox.StandardButton
-        answer = QMessageBox.warning(
-            self._window,
-            "Notes not saved",
-            "Your changes to the events and stages could not be saved. Discard them?",
-            choice.Discard | choice.Cancel,
-            choice.Cancel,
-        )
-        return answer == choice.Discard
+    def open_listed(self, path: Path) -> None:
+        """Open one of the cases of the folder that was last found."""
+        self.open(replace(self._listed, path=path))
 
-    def _open_folder(self, request: Request, folder: Path, found: list[Path]) -> None:
-        self.end()
+    def read_again(self, request: Request, recording: Recording, option: str) -> None:
+        """Ask for another value of a keyword of `read`, and open the file with it."""
+        if option == "channel":
+            channels = ChannelDialog(self._page, recording)
+            self._open_after(channels, request, option, lambda: channels.answer)
+        elif option == "reference":
+            folder = str(request.path.parent) if request.path else ""
+            files = QFileDialog(self._page, QUESTIONS[option][0], folder)
+            files.setFileMode(QFileDialog.FileMode.ExistingFile)
+            self._open_after(files, request, option, lambda: Path(files.selectedFiles()[0]))
+        else:
+            self._ask(request, option, f"Read {request.name} again with:")
+
+    def cancel(self) -> None:
+        self._job.cancel()
+        self._show("")
+
+    def _show(self, name: str) -> None:
+        if name != self.name:
+            self.name = name
+            self.changed.emit()
+
+    def _pass_on(self, request: Request, notebook: Notebook) -> None:
+        self._show("")
+        if request.path:
+            self.recent.remember(request.path)
+        self.read.emit(request, notebook)
+
+    def _list(self, request: Request, folder: Path, found: list[Path]) -> None:
+        self._show("")
         if not found:
-            self._window.show_error(f"{request.name} holds no recordings.")
+            self.failed.emit(f"{request.name} holds no recordings.")
         elif len(found) == 1 and not os.path.isdir(found[0]):
             self.open(replace(request, path=found[0]))
         else:
-            self._window.errors.hide()
-            self._listed_options = request.options
-            self._window.show_screen(self._review)
-            self._review.tabs.show_page(self._review.tabs.cases)
-            self._review.show_all_panels()
-            self._review.toggle_enlarged(self._review.tabs)  # Opening a case restores the rest.
-            self._review.tabs.cases.setFocus()
-            self._window.news.hide()
-            self._review.tabs.cases.weights = self._player.weights_in_use
-            self._review.tabs.cases.import_lock = heavy_imports
-            self._review.tabs.cases.open_folder(folder, request.options)
-            self._window.menus.remember(folder)
+            self._listed = Request(options=dict(request.options))
+            self.recent.remember(folder)
+            self.folder_found.emit(folder, request.options)
+            if self._listed.options.pop("events", None):
+                self.noticed.emit("A table of events belongs to one case; open that and import it.")
 
-    def _open_listed(self, path: Path) -> None:
-        self.open(Request(path, self._listed_options))
-
-    def cancel(self) -> None:
-        self._player.loader.cancel()
-        if self._search:
-            self._search.cancel()
-        self.end()
-
-    def end(self) -> None:
-        self.name = ""
-        if not self._window.monitoring.live:
-            self._player.show_idle()
-        self.show_progress()
-
-    def press(self) -> None:
-        if self.name:
-            self.cancel()
-        elif self._review.pipeline:
-            self._review.set_cancelled(not self._review.pipeline.cancelled)
-
-    def show_progress(self) -> None:
-        pipeline = self._review.pipeline if self._window.reviewing else None
-        if self.name:
-            self.progress.say(f"Opening {self.name}…", None, "Cancel")
-        elif pipeline and not (pipeline.analysed or pipeline.failure):
-            share, stopped = pipeline.progress, pipeline.cancelled
-            words = f"{'Analysis stopped at' if stopped else 'Analysing'} {int(100 * share)} %"
-            self.progress.say(words, share, "Continue" if stopped else "Cancel")
+    def _fail(self, request: Request, error: Exception) -> None:
+        self._show("")
+        if isinstance(error, OptionNeededError) and not self._still:
+            dialog = self._ask(request, error.option, error.message)
+            dialog.rejected.connect(lambda: self.failed.emit(f"{request.name} was not opened."))
+        elif isinstance(error, InputError):
+            self.failed.emit(error.message)
         else:
-            self.progress.say(
-                "".join(f"Writing {p.name}…" for p in self._window.outputs.writing[-1:])
-            )
+            self.failed.emit(f"Could not open {request.name}: {describe(error)}")
+
+    def _ask(self, request: Request, option: str, why: str) -> OptionDialog:
+        dialog = OptionDialog(self._page, option, why)
+        self._open_after(dialog, request, option, lambda: dialog.answer)
+        return dialog
+
+    def _open_after(
+        self, dialog: QDialog, request: Request, option: str, answer: Callable[[], object]
+    ) -> None:
+        dialog.accepted.connect(lambda: self.open(request.with_option(option, answer())))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _choose_file(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._page, "Open recording", self.recent.last_folder)
+        if name:
+            self.open(Request(Path(name)))
+
+    def _choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._page, "Open folder"):
+            self.open(Request(Path(name)))
 
 
-def _find_recordings(folder: Path) -> list[Path]:
-    from depthscope.processing.formats import find_recordings
+def _find(folder: Path) -> list[Path]:
+    with heavy_imports:
+        from depthscope.processing.formats import find_recordings
 
     return find_recordings(folder)
+
+
+def _read(request: Request) -> Notebook:
+    if request.path:
+        with heavy_imports:  # A reader may need SciPy, which the engine may be loading just now.
+            import depthscope.processing.formats  # noqa: F401
+    return Notebook(request.read())

@@ -42,7 +42,7 @@ class OptionDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Open recording")
         label, usual, self._limits = QUESTIONS.get(option, (option, (), None))
-        reason = Label(in_window_terms(why.replace("state it with --rate HZ", "enter it here"), ""))
+        reason = Label(in_window_terms(why, ""))
         reason.setWordWrap(True)
         self.field = QComboBox(editable=True)
         self.field.addItems(usual)

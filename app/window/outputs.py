@@ -1,21 +1,24 @@
-"""Writing the report and exports from the window, away from the GUI thread."""
+"""Writing the report, exports and pictures from the window."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QGridLayout
+from PySide6.QtGui import QPixmap
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QWidget
 
-from depthscope.app.workers.jobs import Job
-from depthscope.processing.case import Case
-from depthscope.processing.record.notes import Notes, load_notes, with_proposals
-from depthscope.processing.recording import Recording
-
-if TYPE_CHECKING:
-    from depthscope.app.window.main_window import MainWindow
+from depthscope.app.bedside.player import Player
+from depthscope.app.review.screen import Review
+from depthscope.app.window.pictures import save_png
+from depthscope.processing.errors import InputError
+from depthscope.processing.record.case_record import CaseRecord
+from depthscope.processing.record.notebook import Notebook
+from depthscope.widgets.controls import action
+from depthscope.widgets.job import Job, Report
+from depthscope.widgets.wording import in_window_terms
+from depthscope.widgets.worker import describe, heavy_imports, load_engine
 
 REPORT_KINDS = {"PDF (*.pdf)": "pdf"}
 EXPORT_KINDS = {"EDF+ (*.edf)": "edf", "CSV (*.csv)": "csv", "DepthScope (*.dscope)": "dscope"}
@@ -24,7 +27,7 @@ EXPORT_KINDS = {"EDF+ (*.edf)": "edf", "CSV (*.csv)": "csv", "DepthScope (*.dsco
 class SaveDialog(QFileDialog):
     """A file name, and whether the file may say whose case it is. That is never remembered."""
 
-    def __init__(self, parent: MainWindow, title: str, name: str, kinds: dict[str, str]) -> None:
+    def __init__(self, parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> None:
         super().__init__(parent, title)
         self.setOption(QFileDialog.Option.DontUseNativeDialog)  # A native one takes no tick box.
         self.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -40,18 +43,25 @@ class SaveDialog(QFileDialog):
 
 
 class Outputs(QObject):
-    """Each file holds the case and its notes as they were when it was asked for."""
+    """Reports and exports are written in the background, and are never broken off."""
 
     changed = Signal()
+    failed, told = Signal(object), Signal(object)
 
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
+    def __init__(self, page: QWidget, player: Player, review: Review) -> None:
+        super().__init__(page)
+        self._page, self._player, self._review = page, player, review
         self._jobs: dict[Job, Path] = {}
+        self.items = [
+            action(self, "Repor&t (PDF)…", self.ask_report, "Ctrl+P"),
+            action(self, "E&xport (EDF+, CSV, DepthScope)…", self.ask_export, "Ctrl+Shift+E"),
+        ]
+        player.changed.connect(self._enable)
+        self._enable()
 
     @property
     def writing(self) -> list[Path]:
-        return [path for job, path in self._jobs.items() if job.busy]
+        return list(self._jobs.values())
 
     def ask_report(self) -> None:
         self._ask("Save report", "report", REPORT_KINDS, self.report)
@@ -59,81 +69,82 @@ class Outputs(QObject):
     def ask_export(self) -> None:
         self._ask("Export", "export", EXPORT_KINDS, self.export)
 
+    def ask_picture(self, picture: QPixmap) -> None:
+        dialog = QFileDialog(self._page, "Save as picture", "depthscope.png", "PNG (*.png)")
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("png")
+        dialog.fileSelected.connect(lambda name: self.save_picture(picture, Path(name)))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def save_picture(self, picture: QPixmap, path: Path) -> None:
+        try:
+            save_png(picture, path)
+        except InputError as error:
+            self.failed.emit(error.message)
+
     def report(self, path: Path, identity: bool = False) -> None:
-        if not (taken := self._take()):
+        if not (record := self._player.record):
             return
-        (recording, notes), pipeline = taken, self._window.review.pipeline
-        whole = pipeline and pipeline.analysed and not self._window.player.live
-        analysed = pipeline.case if pipeline and whole else None
-        weights = self._window.player.weights_in_use
+        analysed, weights = self._review.analysed_record, self._player.weights.in_use
 
-        def write() -> None:
-            from depthscope.app.report.document import write_report
-            from depthscope.processing.engine.engine import Engine
+        def write(_: Report) -> Sequence[str]:
+            load_engine()
+            with heavy_imports:
+                from depthscope.app.report.document import write_record_report
 
-            case = analysed or Case.of(recording)
-            if analysed is None:
-                Engine(case, weights=weights).finish()
-            proposed = with_proposals(notes, case)
-            write_report(recording, case, proposed, path, identity=identity, weights=weights)
+            whole = analysed
+            if whole is None:
+                recording = record.snapshot()
+                notebook = Notebook(recording, record.notebook.notes)
+                whole = CaseRecord(recording, notebook=notebook, weights=weights)
+            write_record_report(whole, path, identity=identity)
+            return ()
 
         self._run(write, path)
 
     def export(self, path: Path, identity: bool = False) -> None:
-        if not (taken := self._take()):
+        if not (record := self._player.record):
             return
-        (recording, notes), options = taken, self._window.player.request.options
+        options = self._player.request.options
 
-        def write() -> list[str]:
-            from depthscope.processing.formats.export import export
+        def write(_: Report) -> Sequence[str]:
+            with heavy_imports:
+                import depthscope.processing.formats.export  # noqa: F401
 
-            return export(
-                recording,
+            return record.export(
                 path,
-                events=notes.events,
                 keep_identity=identity,
                 unit=options.get("unit"),
                 scale=options.get("scale"),
-                inputs=[options.get("reference")],
+                inputs=[options.get("reference"), options.get("events")],
             )
 
         self._run(write, path)
 
-    def finish(self) -> None:
-        """Wait for the files that are being written."""
-        for job in list(self._jobs):
-            job.wait()
-
-    def _take(self) -> tuple[Recording, Notes] | None:
-        recording, review = self._window.recording, self._window.review
-        if recording is None:
-            return None
-        shown = review.recording is recording
-        player = self._window.player
-        if player.live and player.pipeline:
-            recording = player.live.so_far(player.pipeline.case)
-            review.take_events()
-        return recording, review.notebook.notes if shown else load_notes(recording)
+    def _enable(self) -> None:
+        for item in self.items:
+            item.setEnabled(self._player.record is not None)
 
     def _ask(
         self, title: str, name: str, kinds: dict[str, str], write: Callable[[Path, bool], None]
     ) -> None:
-        dialog = SaveDialog(self._window, title, name, kinds)
+        dialog = SaveDialog(self._page, title, name, kinds)
         dialog.fileSelected.connect(lambda name: write(Path(name), dialog.identity.isChecked()))
         dialog.open()
 
-    def _run(self, write: Callable[[], list[str] | None], path: Path) -> None:
-        def end(tell: Callable[[str], None], sentence: str) -> None:
-            self._jobs.pop(job)
+    def _run(self, write: Callable[[Report], Sequence[str]], path: Path) -> None:
+        def end(tell: Callable[[str], None], *sentences: str) -> None:
+            del self._jobs[job]
+            job.deleteLater()
             self.changed.emit()
-            tell(sentence)
+            tell(" ".join(map(in_window_terms, sentences)))
 
-        window = self._window
-        job = Job(
-            self,
+        job = Job(self)
+        job.start(
             write,
-            lambda notices: end(window.show_news, " ".join([f"Saved {path}.", *(notices or ())])),
-            lambda why: end(window.show_error, f"{path.name} was not saved. {why}"),
+            lambda notices: end(self.told.emit, f"Saved {path}.", *notices),
+            lambda error: end(self.failed.emit, f"{path.name} was not saved.", describe(error)),
         )
         self._jobs[job] = path
         self.changed.emit()

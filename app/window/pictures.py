@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QIODevice, QRect, QSaveFile, Qt
+from PySide6.QtCore import QBuffer, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from depthscope.processing.errors import InputError
+from depthscope.processing.files.output import PICTURE, replacing
 from depthscope.widgets import theme
 
 
@@ -32,7 +32,7 @@ def captioned(widget: QWidget, caption: str) -> QPixmap:
 
 def save_png(picture: QPixmap, path: Path) -> None:
     """Write the file in one step, or raise `InputError`."""
-    file = QSaveFile(str(path))
-    opened = file.open(QIODevice.OpenModeFlag.WriteOnly)
-    if not (opened and picture.save(file, "PNG") and file.commit()):
-        raise InputError(f"Could not save the picture {path}: {file.errorString().rstrip('.')}.")
+    content = QBuffer()
+    picture.save(content, "PNG")
+    with replacing(path, PICTURE) as draft:
+        draft.write_bytes(content.data().data())

@@ -73,6 +73,13 @@ class Screen(QWidget):
             shares = self._shares.get(key, default)
             splitter.setSizes([WHOLE * each // sum(shares) for each in shares])
 
+    def escape(self) -> bool:
+        """Answer Esc, and tell whether there was anything to leave."""
+        enlarged = self.enlarged is not None
+        if enlarged:
+            self.show_all_panels()
+        return enlarged
+
     def reset_layout(self) -> None:
         self._shares.clear()
         self.show_all_panels()

@@ -21,9 +21,7 @@ class TopBar(QWidget):
 
     speed_chosen = Signal(float)
 
-    def __init__(
-        self, model: CaseModel, screens: Iterable[str], pause: QAction, actions: Iterable[QAction]
-    ) -> None:
+    def __init__(self, model: CaseModel) -> None:
         super().__init__()
         self._model = model
         self._kind = ""
@@ -43,39 +41,51 @@ class TopBar(QWidget):
             font.setPointSizeF(font.pointSizeF() * 1.35)
             font.setFeature(QFont.Tag("tnum"), 1)
             label.setFont(font)
-        self._buttons = {action: QToolButton() for action in (*actions, pause)}
-        for action, button in self._buttons.items():
-            button.setDefaultAction(action)
-            action.enabledChanged.connect(button.setVisible)
-            if not action.isEnabled():
-                button.hide()
-        *first, pause_button = self._buttons.values()
 
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 0, 4, 0)
         row.setSpacing(10)
         row.addWidget(name)
         self.tabs = QButtonGroup(self)
-        for number, screen in enumerate(screens):
-            tab = QToolButton()
-            tab.setText(screen.capitalize())
-            tab.setCheckable(True)
-            self.tabs.addButton(tab, number)
-            row.addWidget(tab)
+        self._tab_row, self._action_row = QHBoxLayout(), QHBoxLayout()
+        row.addLayout(self._tab_row)
         row.addSpacing(20)
         row.addWidget(self.badge, 0, Qt.AlignmentFlag.AlignVCenter)
         row.addWidget(self.source)
         row.addWidget(self.channel)
         row.addStretch(1)
-        for widget in (self.weights, *first, self.speed, pause_button, self.clock):
-            row.addWidget(widget)
+        row.addWidget(self.weights)
+        row.addLayout(self._action_row)
+        row.addWidget(self.clock)
         model.updated.connect(self._refresh)
         model.moved.connect(self._refresh)
         theme.on_change(self._restyle)
         self.show_source("", "")
 
-    def follow(self, model: CaseModel) -> None:
-        """Show the clock and status of another screen's model."""
+    def add_tabs(self, screens: Iterable[str]) -> None:
+        for number, screen in enumerate(screens):
+            tab = QToolButton()
+            tab.setText(screen.capitalize())
+            tab.setCheckable(True)
+            self.tabs.addButton(tab, number)
+            self._tab_row.addWidget(tab)
+
+    def add_actions(self, actions: Iterable[QAction], pause: QAction) -> None:
+        """A button for each, which shows only while its action is enabled."""
+        for action in (*actions, pause):
+            if action is pause:
+                self._action_row.addWidget(self.speed)
+            self._action_row.addWidget(button := QToolButton())
+            button.setDefaultAction(action)
+            action.enabledChanged.connect(button.setVisible)
+            if not action.isEnabled():
+                button.hide()
+
+    def follow(self, tab: int, model: CaseModel) -> None:
+        """Show which screen is in sight, with the clock and status of its model."""
+        self.tabs.button(tab).setChecked(True)
+        if model is self._model:
+            return
         for signal in (self._model.updated, self._model.moved):
             signal.disconnect(self._refresh)
         self._model = model
@@ -91,7 +101,10 @@ class TopBar(QWidget):
         self._kind = kind
         self._refresh()
 
-    def show_speed(self, speed: float) -> None:
+    def show_speed(self, speed: float, *, shown: bool) -> None:
+        self.speed.setVisible(shown)
+        if speed == self.speed.currentData():
+            return
         speeds = sorted({*SPEEDS, speed})
         self.speed.clear()
         for each in speeds:

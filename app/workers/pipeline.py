@@ -1,22 +1,25 @@
-"""From a source, through the workers, into the case model."""
+"""From a source, through its record and the workers, into the case model."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from depthscope.app.workers.analysis import Analysis
+from depthscope.app.workers.analysis import ENGINE, Analysis
 from depthscope.app.workers.pacing import Pacer
+from depthscope.app.workers.picture_maker import PictureMaker
 from depthscope.app.workers.sources import Source
-from depthscope.app.workers.worker import Worker, describe
 from depthscope.processing.case import Case
-from depthscope.processing.indices.models.weights import Weights
+from depthscope.processing.indices.models.weights import GivenWeights
 from depthscope.widgets.case_model import CaseModel, Snapshot, Status
+from depthscope.widgets.worker import Worker, describe
 
 FRAME_MS = 25
 SOURCE, SOURCE_IDLE_S = "source", 0.008
+ALARMS, ALARMS_IDLE_S = "alarms", 0.1
 #: Panels other than the traces are renewed no more often than this, however fast the replay.
 RESULTS_EVERY_S = 0.4
 PICTURE_EVERY_S = 0.7
@@ -26,89 +29,103 @@ class BasePipeline(QObject):
     """The threads that work on one case, and the timer that calls `_tick` for their results."""
 
     #: A worker has failed, or a further index cannot be computed, for the reason given.
-    failed = Signal(str)
+    failed = Signal(object)
 
-    def __init__(self, case: Case, analysis: Analysis, workers: list[Worker], owner: str) -> None:
+    def __init__(self, case: Case, analysis: Analysis | None, owner: str) -> None:
         super().__init__()
-        self.case, self.failure = case, ""
-        self._analysis, self._workers, self._owner = analysis, workers, owner
-        self._results_due = self._picture_due = 0.0
+        self._owner = owner
+        self._workers: dict[str, Worker] = {}
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._tick)
+        self._take(case, analysis)
 
     def stop(self) -> None:
         """Return at once. The threads end after their present steps."""
         self._timer.stop()
-        for worker in self._workers:
+        for worker in self._workers.values():
             worker.stop()
 
-    def _start_workers(self) -> None:
-        for worker in self._workers:
+    def _take(self, case: Case, analysis: Analysis | None) -> None:
+        self.case, self.failure = case, ""
+        self._analysis, self._pictures = analysis, PictureMaker(case)
+        self._results_due = self._picture_due = 0.0
+
+    def _start_workers(self, *more: Worker) -> None:
+        workers = self._analysis.workers() if self._analysis else []
+        for worker in (*more, *workers, Worker("picture", self._pictures.renew)):
+            self._workers[worker.name] = worker
             worker.start()
         self._timer.start()
+
+    def _stop_analysing(self) -> None:
+        """Samples still reach the traces, and "No signal" the log."""
+        for name, worker in self._workers.items():
+            if name not in (SOURCE, ALARMS):
+                worker.stop()
+
+    def _is_complete(self) -> bool:
+        return self._pictures.is_complete() and (not self._analysis or self._analysis.is_complete())
 
     def _tick(self) -> None:
         raise NotImplementedError
 
     def _look_for_failure(self) -> None:
-        while self._analysis.faults:
+        while self._analysis and self._analysis.faults:
             self.failed.emit(self._analysis.faults.pop(0))
-        broken = next((each for each in self._workers if each.error), None)
-        if broken and broken.error and not self.failure:
-            cause = describe(broken.error)
-            self.failure = f"{self._owner} {broken.name} worker has stopped: {cause}"
-            for worker in self._workers:
-                if worker.name != SOURCE:  # Samples still reach the traces.
-                    worker.stop()
-            self.failed.emit(self.failure)
+        for name, worker in self._workers.items():
+            if worker.error and not self.failure:
+                self.failure = f"{self._owner} {name} worker has stopped: {describe(worker.error)}"
+                self._stop_analysing()
+                self.failed.emit(self.failure)
 
 
 class Pipeline(BasePipeline):
-    """Runs one case until `stop`.
+    """Runs a growing case until `stop`.
 
-    Four threads share the append-only `Case`, and none waits for another: the source, the engine,
-    the other indices, and the pictures. A timer on the GUI thread passes on what they have made.
+    Its threads share the append-only record, and none waits for another. A timer on the GUI
+    thread passes on what they have made.
     """
 
-    def __init__(self, source: Source, model: CaseModel, weights: Sequence[Weights] = ()) -> None:
-        case = Case(
-            source.rate_hz,
-            scale_problem=source.scale_problem,
-            low_pass_hz=source.low_pass_hz,
-            high_pass_hz=source.high_pass_hz,
-        )
-        analysis = Analysis(case, weights)
+    _analysis: Analysis
 
-        def receive() -> bool:
-            if block := source.read():
-                case.scale_problem = source.scale_problem
-                case.add(block)
-            return source.bursty and block is not None
-
-        workers = [
-            Worker(SOURCE, receive, SOURCE_IDLE_S),
-            Worker("engine", analysis.advance_engine),
-            Worker("indices", analysis.advance_other_indices),
-            Worker("picture", analysis.renew_picture),
-        ]
-        super().__init__(case, analysis, workers, "The")
-        self.source, self._model = source, model
+    def __init__(self, source: Source, model: CaseModel) -> None:
+        super().__init__(source.record.case, Analysis(source.record), "The")
+        self._source, self._record, self._model = source, source.record, model
         self._pacer = Pacer() if source.bursty else None
         self._spot_values: dict[str, tuple[int, float]] = {}
 
     def start(self) -> None:
-        self._model.show_case(self.case, self._status())
-        self._start_workers()
+        source, watch_alarms = self._source, self._source.watch_alarms
+        feeders = [Worker(SOURCE, lambda: source.receive() and source.bursty, SOURCE_IDLE_S)]
+        if watch_alarms:
+            feeders.append(Worker(ALARMS, lambda: bool(watch_alarms()), ALARMS_IDLE_S))
+        running = {name for name, worker in self._workers.items() if not worker.error}
+        self._model.show_case(self.case, self._status(), self._record)
+        self._start_workers(*(each for each in feeders if each.name not in running))
 
-    def release_source(self) -> None:
-        """Stop, and wait until all that was read from the source is in the case."""
+    def use_weights(self, weights: GivenWeights) -> None:
+        """Analyse afresh. The source and the alarms run on, or begin again if they had failed."""
+        self._stop_analysing()
+        self._record.use_weights(weights)
+        self._take(self._record.case, Analysis(self._record))
+        self._spot_values = {}
+        self.start()
+
+    def hand_over(self) -> Callable[[float], None]:
+        """Stop showing the case, and give the call that finishes it on another thread.
+
+        That call takes in the source's last samples and judges their alarms. It waits for the
+        engine until that has stood still for the seconds given.
+        """
+        kept = [self._workers.pop(name) for name in (SOURCE, ENGINE, ALARMS)]
         self.stop()
-        self._workers[0].join()
+        return partial(_finish, self._source, *kept)
 
     def settle(self) -> bool:
         """Pass on all results at once, and tell whether nothing more is to come for now."""
         self._pass_wants()
-        complete = bool(self.failure) or self._analysis.is_complete()
+        judged = ALARMS not in self._workers or self._record.alarms.judged_s >= self.case.seconds
+        complete = bool(self.failure) or (judged and self._is_complete())
         if complete:
             self._results_due = self._picture_due = 0.0
             self._tick()  # The numbers.
@@ -116,11 +133,11 @@ class Pipeline(BasePipeline):
         return complete
 
     def _status(self) -> Status:
-        source = self.source
+        source = self._source
         return Status(
             halted="Stopped by an error" if self.failure else source.halted,
             held="Paused" if source.paused else "",
-            working="Catching up" if self._analysis.warm else "Preparing the analysis",
+            working="Catching up" if self._pictures.warm else "Preparing the analysis",
             speed=1.0 if source.paused or source.halted else source.speed,
         )
 
@@ -128,12 +145,12 @@ class Pipeline(BasePipeline):
         analysis, model = self._analysis, self._model
         analysis.wanted_values = model.wanted(history=False)
         analysis.wanted_histories = model.wanted(history=True)
-        analysis.wanted_picture = model.picture_options
+        self._pictures.wanted = model.picture_options
 
     def _tick(self) -> None:
         model, now = self._model, time.monotonic()
         # Results are taken before the time, so that none of them lies in the model's future.
-        spot_values, snapshot = self._analysis.spot_values, self._analysis.snapshot
+        spot_values, snapshot = self._analysis.spot_values, self._pictures.snapshot
         received_s = self.case.duration_s
         model.move_to(self._pacer.advance(received_s, now) if self._pacer else received_s)
         # Paced traces trail the samples a little, so a result may have to wait for its moment.
@@ -158,3 +175,27 @@ class Pipeline(BasePipeline):
         elif snapshot is not model.snapshot and now >= self._picture_due:
             self._picture_due = now + PICTURE_EVERY_S
             model.show_snapshot(snapshot)
+
+
+def _finish(
+    source: Source, receiver: Worker, engine: Worker, watcher: Worker, patience_s: float
+) -> None:
+    record = source.record
+    try:
+        receiver.stop()
+        receiver.join()
+        while source.receive():
+            pass
+        reached_s, deadline = -1, 0.0
+        while engine.is_alive() and record.computed_s < record.case.whole_seconds:
+            if record.computed_s > reached_s:
+                reached_s, deadline = record.computed_s, time.monotonic() + patience_s
+            if time.monotonic() > deadline:
+                break
+            time.sleep(SOURCE_IDLE_S)
+    finally:
+        engine.stop()
+        watcher.stop()
+        watcher.join()
+    if source.watch_alarms:
+        source.watch_alarms()

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from depthscope.processing.recording import Block, Recording
+from depthscope.processing.record.case_record import CaseRecord
 
 #: A jump through a recording is delivered in pieces, so that no one copy holds up the window.
 MAX_BLOCK_SAMPLES = 500_000
@@ -16,18 +15,17 @@ MAX_BLOCK_SAMPLES = 500_000
 class Source(Protocol):
     """What the pipeline needs of a recording or a device."""
 
-    rate_hz: float
+    record: CaseRecord
     #: Whether samples come in bursts, which the traces have to even out.
     bursty: bool
 
     @property
-    def scale_problem(self) -> str | None: ...
+    def receive(self) -> Callable[[], bool]:
+        """Adds what has come to the record, on the source's thread, and tells whether any had."""
 
     @property
-    def low_pass_hz(self) -> float | None: ...
-
-    @property
-    def high_pass_hz(self) -> float | None: ...
+    def watch_alarms(self) -> Callable[[], object] | None:
+        """Works out the alarms, on their own thread. None for a case without alarms."""
 
     @property
     def speed(self) -> float:
@@ -40,40 +38,42 @@ class Source(Protocol):
     def halted(self) -> str:
         """Why no number may be shown, such as "End of recording"; else empty."""
 
-    def read(self) -> Block | None:
-        """The samples that have come since the last call, if any. Called on the source's thread."""
+
+class _Pace(NamedTuple):
+    """Where a replay stood at a time of the clock, and how it went on from there."""
+
+    position_s: float
+    clock_s: float
+    speed: float
+    paused: bool
 
 
 class Replay:
-    """A recording, delivered at the pace of the clock. All before `at_s` comes at once."""
+    """Feeds a growing record at the pace of the clock. All before `at_s` comes at once."""
 
     bursty = False
 
     def __init__(
         self,
-        recording: Recording,
+        record: CaseRecord,
         at_s: float = 0.0,
         speed: float = 1.0,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.recording = recording
-        self.name = recording.name
-        self.kind = "Simulated" if recording.simulated else "Replay"
-        self.rate_hz = recording.rate_hz
-        self.scale_problem = recording.scale_problem
-        self.low_pass_hz, self.high_pass_hz = recording.low_pass_hz, recording.high_pass_hz
-        self._clock = clock
-        self._lock = threading.Lock()
-        self._position_s, self._time = at_s, clock()
-        self._speed, self._paused, self._sent = speed, False, 0
+        self.record, self.recording = record, record.recording
+        self.watch_alarms = record.watch_alarms
+        self._clock, self._sent = clock, 0
+        #: Replaced whole, since the source's thread reads it.
+        self._pace = _Pace(0.0, clock(), speed, False)
+        self.skip_to(at_s)
 
     @property
     def speed(self) -> float:
-        return self._speed
+        return self._pace.speed
 
     @property
     def paused(self) -> bool:
-        return self._paused
+        return self._pace.paused
 
     @property
     def ended(self) -> bool:
@@ -86,35 +86,29 @@ class Replay:
     @property
     def position_s(self) -> float:
         """How far the replay has got."""
-        with self._lock:
-            return min(self._advance(), self.recording.duration_s)
+        return min(self._now().position_s, self.recording.duration_s)
 
     def set_speed(self, speed: float) -> None:
-        with self._lock:
-            self._advance()
-            self._speed = speed
+        self._pace = self._now()._replace(speed=speed)
 
     def set_paused(self, paused: bool) -> None:
-        with self._lock:
-            self._advance()
-            self._paused = paused
+        self._pace = self._now()._replace(paused=paused)
 
     def skip_to(self, time_s: float) -> None:
-        """Deliver all up to a later time at once."""
-        with self._lock:
-            self._position_s = max(self._advance(), time_s)
+        """Deliver all up to a later time at once. Its alarms set the state, but are not logged."""
+        self.record.alarms.past_until_s = min(time_s, self.recording.duration_s)
+        now = self._now()
+        self._pace = now._replace(position_s=max(now.position_s, time_s))
 
-    def read(self) -> Block | None:
-        stop = min(round(self.position_s * self.rate_hz), self._sent + MAX_BLOCK_SAMPLES)
+    def receive(self) -> bool:
+        stop = min(round(self.position_s * self.recording.rate_hz), self._sent + MAX_BLOCK_SAMPLES)
         if stop <= self._sent:
-            return None
-        block = self.recording.block(self._sent, stop)
+            return False
+        self.record.add(self.recording.block(self._sent, stop))
         self._sent = stop
-        return block
+        return True
 
-    def _advance(self) -> float:
-        now = self._clock()
-        if not self._paused:
-            self._position_s += (now - self._time) * self._speed
-        self._time = now
-        return self._position_s
+    def _now(self) -> _Pace:
+        pace, clock_s = self._pace, self._clock()
+        moved_s = 0.0 if pace.paused else (clock_s - pace.clock_s) * pace.speed
+        return pace._replace(position_s=pace.position_s + moved_s, clock_s=clock_s)

@@ -10,6 +10,8 @@ from depthscope.processing.events import Event
 from depthscope.processing.record.alarms import PRIORITIES, Alarms, Change, Limits
 
 CATCHING_UP = "Catching up"
+#: These rest on no index, so they stand while the engine catches up.
+_OF_THE_SOURCE = ("no_signal", "not_recording")
 _RANK = {name: rank for rank, name in enumerate(PRIORITIES)}
 
 
@@ -30,6 +32,8 @@ class AlarmLog:
         self.limits = limits or Limits()
         self.past_until_s = 0.0
         self.standing = Standing()
+        #: How many seconds `standing` and `changes` have taken in.
+        self.judged_s = 0
         #: In order of time, however the case was cut into batches. It is replaced whole.
         self.changes: tuple[Change, ...] = ()
         self._recorded: list[Change] = []
@@ -59,7 +63,9 @@ class AlarmLog:
         self._waiting += self._rules.update(case, recorder_fault, has_eeg=has_eeg)
         self._log([self._recorded.pop(0) for _ in range(len(self._recorded))])
         if self._rules.seconds < int(past_until_s) - 1:
-            self.standing = Standing()
+            present = self._rules.active if case.duration_s >= past_until_s - 1 else ()
+            self.standing = Standing(tuple(each for each in present if each.id in _OF_THE_SOURCE))
+            self.judged_s = self._rules.seconds
             return []
         waiting, self._waiting = self._waiting, []
         skipped = [each for each in waiting if each.time_s < past_until_s]
@@ -70,6 +76,7 @@ class AlarmLog:
         self._last |= {each.id: each for each in new}
         self._log(new)
         self.standing = Standing(tuple(self._rules.active), self._rules.note)
+        self.judged_s = self._rules.seconds
         return new
 
     def _log(self, changes: list[Change]) -> None:

@@ -162,9 +162,9 @@ class Alarms:
             self.has_eeg = has_eeg
         now_s = case.duration_s
         if self.has_eeg:
-            self._watch_samples(case)
             names = ("depth", "suppression_ratio", "quality")
             stop = min(len(case.column(name)) for name in names)
+            self._watch_samples(case)  # After `stop`, so that it has seen those seconds' samples.
             columns = [case.column(name)[self._second : stop] for name in names]
             doubts = np.nan_to_num(padded_slice(case.column(DOUBT_COLUMN), self._second, stop))
         else:

@@ -63,7 +63,7 @@ class CaseRecord:
         self.alarms = AlarmLog(limits)
         #: Without EEG the alarms watch the monitor's own numbers.
         self.has_eeg = recording.has_eeg if len(recording.eeg) else True
-        self._spectra, self._tell = spectra, tell
+        self._spectra, self.tell = spectra, tell
         first = Lead(
             recording.channel,
             recording.eeg,
@@ -133,7 +133,7 @@ class CaseRecord:
 
     def advance(self, max_seconds: int = _BATCH_S) -> int:
         """Analyse the next seconds of every lead, the first one first. Returns the most read."""
-        return max(self._engine_of(lead).advance(max_seconds) for lead in self.leads)
+        return max(self.engine_of(lead).advance(max_seconds) for lead in self.leads)
 
     def watch_alarms(self, recorder_fault: str = "") -> list[Change]:
         """Work out the alarms as far as the first lead is analysed, and return the new changes."""
@@ -156,7 +156,7 @@ class CaseRecord:
         """Analyse all that has come, with further indices for the first lead."""
         while self.advance():
             pass
-        self._engine_of(self.leads[0]).finish(indices)
+        self.engine_of(self.leads[0]).finish(indices)
 
     def analyse(self, indices: Iterable[str] = ()) -> CaseRecord:
         """`compute`, with the alarms and the proposals."""
@@ -171,13 +171,15 @@ class CaseRecord:
         self.leads = tuple(
             AnalysedLead(lead.name, lead.case.unanalysed(), weights) for lead in self.leads
         )
+        self._published = None
+        self.publish_events()
 
     def table(self, indices: str | Iterable[str] = (), lead: int = 0) -> dict[str, Floats]:
         """The columns of `analyze` for one of `leads`, computed as far as needed."""
         from depthscope.processing.engine.engine import table
 
         chosen, ids = self.leads[lead], select(indices)
-        self._engine_of(chosen).finish(ids)
+        self.engine_of(chosen).finish(ids)
         return table(chosen.case, ids, 0, chosen.case.seconds)
 
     def summary(self, span_s: tuple[float, float] | None = None) -> Summary:
@@ -222,12 +224,13 @@ class CaseRecord:
             )
         )
 
-    def _engine_of(self, lead: AnalysedLead) -> Engine:
+    def engine_of(self, lead: AnalysedLead) -> Engine:
+        """Made on first use, which loads the numerical libraries."""
         if lead.engine is None:
             from depthscope.processing.engine.engine import Engine
 
             lead.engine = Engine(
-                lead.case, spectra=self._spectra, weights=lead.weights, tell=self._tell
+                lead.case, spectra=self._spectra, weights=lead.weights, tell=self.tell
             )
         return lead.engine
 

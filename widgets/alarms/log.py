@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
@@ -20,14 +20,15 @@ from depthscope.widgets.alarms.bar import COLOURS
 from depthscope.widgets.controls import Label, clock, plain_tip
 
 
-class AlarmLog(QDialog):
+class AlarmLogDialog(QDialog):
     """One row for each alarm, the newest first, with its beginning and its end."""
 
-    def __init__(self, changes: Iterable[Change] = (), parent: QWidget | None = None) -> None:
+    def __init__(self, changes: Sequence[Change] = (), parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setWindowTitle("Alarm log")
         self.resize(720, 380)
         self._standing: dict[str, QTreeWidgetItem] = {}
+        self._changes: Sequence[Change] = ()
         self._empty = Label("There has been no alarm in this case.", "muted")
         self.table = QTreeWidget()
         self.table.setRootIsDecorated(False)
@@ -38,16 +39,20 @@ class AlarmLog(QDialog):
         column = QVBoxLayout(self)
         for widget in (self._empty, self.table, buttons):
             column.addWidget(widget)
-        self.add(changes)
+        self.show_changes(changes)
 
-    def replace(self, changes: Iterable[Change]) -> None:
-        self._standing.clear()
-        self.table.clear()
-        self._empty.show()
-        self.add(changes)
+    def show_changes(self, changes: Sequence[Change]) -> None:
+        """Show the log as it now stands. One that has only grown keeps its rows."""
+        known = len(self._changes)
+        if changes[:known] != self._changes:
+            known = 0
+            self._standing.clear()
+            self.table.clear()
+            self._empty.show()
+        self._changes = changes
+        self._add(changes[known:])
 
-    def add(self, changes: Iterable[Change]) -> None:
-        """Take further changes, also while the dialog is open."""
+    def _add(self, changes: Iterable[Change]) -> None:
         for change in changes:
             item = self._standing.pop(change.id, None)
             if item is not None:

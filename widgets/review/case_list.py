@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QCloseEvent, QColor, QResizeEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
@@ -25,9 +24,11 @@ from depthscope.processing.record.doubted import DoubtKind
 from depthscope.processing.record.states import TARGET_RANGE
 from depthscope.widgets import theme
 from depthscope.widgets.controls import ElidedLabel, plain_tip
+from depthscope.widgets.job import Job
 from depthscope.widgets.review.case_figures import figure, length, percent, style_rows
-from depthscope.widgets.review.case_survey import Row, Survey
+from depthscope.widgets.review.case_survey import Row, survey
 from depthscope.widgets.wording import in_window_terms
+from depthscope.widgets.worker import describe
 
 if TYPE_CHECKING:
     from depthscope.processing.indices.models.weights import GivenWeights
@@ -73,10 +74,10 @@ class _Item(QTreeWidgetItem):
             for kind in DoubtKind
             if summary and summary.time_in(kind)
         ]
-        self.remark(" · ".join(filter(None, [*doubts, row.remark])))
+        self.remark(*doubts, *row.remarks)
 
-    def remark(self, text: str) -> None:
-        text = in_window_terms(text.replace("state it with --rate HZ", "open it to enter one"))
+    def remark(self, *sentences: str) -> None:
+        text = " · ".join(map(in_window_terms, sentences))
         self._keys[_REMARK] = text.lower() or None
         self.setText(_REMARK, text)
         self.setToolTip(_REMARK, plain_tip(text))
@@ -102,23 +103,15 @@ class _Item(QTreeWidgetItem):
 
 
 class CaseList(QWidget):
-    """One row for each recording. Enter or a double click chooses it; Alt+digit sorts.
-
-    Set before `open_folder`: `weights` to stand in for the shipped ones, and `import_lock` to
-    hold while heavy libraries load.
-    """
+    """One row for each recording. Enter or a double click chooses it; Alt+digit sorts."""
 
     case_chosen = Signal(Path)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.weights: GivenWeights = ()
-        self.import_lock: AbstractContextManager[Any] = nullcontext()
         self.folder = Path()
-        self._survey: Survey | None = None
+        self._survey = Job(self)
         self._items: dict[Path, _Item] = {}
-        self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(self._collect)
 
         self.status = ElidedLabel("File → Open folder lists its cases here.", "muted")
         self.progress = QProgressBar(textVisible=False)
@@ -161,27 +154,24 @@ class CaseList(QWidget):
 
     @property
     def busy(self) -> bool:
-        return self._survey is not None
+        return self._survey.busy
 
-    def open_folder(self, path: str | Path, options: dict[str, Any] | None = None) -> None:
-        """List the folder and start on its figures. `options` are keywords of `read`.
-
-        A `reference` among them is left out, since it belongs to one case.
-        """
+    def open_folder(
+        self, path: str | Path, options: dict[str, Any] | None = None, weights: GivenWeights = ()
+    ) -> None:
+        """List the folder and start on its figures. `options` are keywords of `read`."""
         self.stop()
         self.folder, self._items = Path(path), {}
         self.table.clear()
-        self._survey = Survey(self.folder, options or {}, self.weights, self.import_lock)
-        self.destroyed.connect(self._survey.stopping.set)
-        self._survey.start()
+        work = partial(survey, self.folder, options or {}, weights)
+        self._survey.start(work, lambda _: self._show_busy(), self._fail, self._take)
         self._say("looking for recordings…")
         self.progress.setRange(0, 0)
-        self._timer.start()
         self._show_busy()
 
     def stop(self) -> None:
         """Stop working out figures, and return at once. The rows stay."""
-        if self._survey is None:
+        if not self.busy:
             return
         self._end()
         waiting = [item for item in self._items.values() if item.row is None]
@@ -196,26 +186,20 @@ class CaseList(QWidget):
         self.stop()
 
     def _end(self) -> None:
-        if self._survey:
-            self._survey.stopping.set()
-        self._survey = None
-        self._timer.stop()
+        self._survey.cancel()
         self._show_busy()
 
-    def _collect(self) -> None:
-        while self._survey and not self._survey.results.empty():
-            result = self._survey.results.get()
-            if isinstance(result, str):
-                self._end()
-                self._say(result)
-                return
-            if isinstance(result, Row):
-                self._items[result.path].fill(result)
-                self.table.sortItems(
-                    self.table.sortColumn(), self.table.header().sortIndicatorOrder()
-                )
-            else:
-                self._list(result)
+    def _fail(self, error: Exception) -> None:
+        self._show_busy()
+        self._say(in_window_terms(describe(error)))
+
+    def _take(self, result: list[Path] | Row | None) -> None:
+        if isinstance(result, Row):
+            self._items[result.path].fill(result)
+            self.table.sortItems(self.table.sortColumn(), self.table.header().sortIndicatorOrder())
+        elif result is not None:
+            self._list(result)
+        if result is not None:
             self._count()
 
     def _list(self, paths: list[Path]) -> None:

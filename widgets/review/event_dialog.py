@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from depthscope.processing.record.stages import PROPOSED
-from depthscope.processing.recording import Event
+from depthscope.processing.events import Event
 from depthscope.widgets.controls import Label, clock, parse_time
 
 USUAL = ("Induction", "Intubation", "Incision", "Drug", "Movement", "Extubation", "Eyes open")
@@ -20,7 +19,7 @@ class EventDialog(QDialog):
         self._event, self._end_s = event, max(end_s, event.time_s)
         self.text = QComboBox(editable=True)
         self.text.addItems(USUAL)
-        self.text.setEditText(event.text.removesuffix(PROPOSED))
+        self.text.setEditText(event.own_text)
         self.time, self.length = QLineEdit(clock(event.time_s)), QLineEdit(clock(event.duration_s))
         buttons = QDialogButtonBox()
         self.ok = buttons.addButton(QDialogButtonBox.StandardButton.Ok)

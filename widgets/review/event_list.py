@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QColor, QKeySequence
+from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
@@ -17,22 +17,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from depthscope.processing.record.stages import PROPOSED
-from depthscope.processing.recording import Event
+from depthscope.processing.events import PROPOSED, Event
 from depthscope.widgets import theme
-from depthscope.widgets.controls import ElidedLabel, Label, button, clock, plain_tip
+from depthscope.widgets.controls import ElidedLabel, Label, action, button, clock, plain_tip
+from depthscope.widgets.notebook_model import BEGINNINGS, NotebookModel
 from depthscope.widgets.review.case_figures import style_rows
 from depthscope.widgets.review.event_dialog import EventDialog
 from depthscope.widgets.review.model import ReviewModel
-from depthscope.widgets.review.notebook import BEGINNINGS, Notebook
 
 
 class EventList(QWidget):
-    """Choosing an event moves the cursor to it. `edits` are the actions, for a menu as well."""
+    """Choosing an event moves the cursor to it. Its actions are for a menu as well."""
 
-    def __init__(self, model: ReviewModel, notebook: Notebook) -> None:
+    def __init__(self, model: ReviewModel, notes: NotebookModel) -> None:
         super().__init__()
-        self._model, self._notebook = model, notebook
+        self._model, self._notes = model, notes
         self._listed: tuple[Event, ...] = ()
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
@@ -41,18 +40,22 @@ class EventList(QWidget):
         self.list.itemClicked.connect(self._jump)
         self.list.currentItemChanged.connect(self._jump)
         self.list.itemActivated.connect(self._edit)
-        self.saved = ElidedLabel(role="muted")
+        self._saved = ElidedLabel(role="muted")
 
         grid = QGridLayout()
         grid.setSpacing(2)
         grid.setColumnStretch(1, 1)
-        self._starts = {field: ElidedLabel() for field in BEGINNINGS}
-        for row, (field, name) in enumerate(BEGINNINGS.items()):
-            here, remove = partial(self.begin_here, field), partial(self._remove_stage, field)
+        self._starts = {stage: ElidedLabel() for stage in BEGINNINGS}
+        self.stage_actions: list[QAction] = []
+        for row, stage in enumerate(BEGINNINGS):
+            name = stage.capitalize()
+            here, remove = partial(self._begin_here, stage), partial(self._begin, stage, None)
+            self.stage_actions.append(action(self, f"{name} begins at cursor", here))
             grid.addWidget(Label(f"{name} from ", "muted"), row, 0)
-            grid.addWidget(self._starts[field], row, 1)
+            grid.addWidget(self._starts[stage], row, 1)
             grid.addWidget(button("At cursor", f"{name} begins at the cursor", here), row, 2)
-            grid.addWidget(button("×", f"The case has no {name.lower()}", remove), row, 3)
+            grid.addWidget(button("×", f"The case has no {stage}", remove), row, 3)
+        self.propose_action = action(self, "&Propose again from the signal", self._propose_again)
 
         buttons = QHBoxLayout()
         buttons.setSpacing(0)
@@ -62,23 +65,22 @@ class EventList(QWidget):
             ("Edit", "&Edit event…", ["F2"], self._edit),
             ("Move", "&Move event to cursor", [], self._move),
             ("Delete", "&Delete event", ["Del"], self._delete),
-            ("Undo", "&Undo", ["Ctrl+Z"], notebook.undo),
-            ("Redo", "&Redo", ["Ctrl+Shift+Z", "Ctrl+Y"], notebook.redo),
+            ("Undo", "&Undo", ["Ctrl+Z"], self._undo),
+            ("Redo", "&Redo", ["Ctrl+Shift+Z", "Ctrl+Y"], self._redo),
         ):
-            action = self.edits[word] = QAction(text, self, iconText=word)
-            action.setShortcuts([QKeySequence(each) for each in keys])
-            action.setToolTip(text.replace("&", "") + (f" ({keys[0]})" if keys else ""))
-            action.triggered.connect(slot)
+            edit = self.edits[word] = action(self, text, slot, *keys)
+            edit.setIconText(word)
+            edit.setToolTip(text.replace("&", "") + (f" ({keys[0]})" if keys else ""))
             tool = QToolButton()
-            tool.setDefaultAction(action)
+            tool.setDefaultAction(edit)
             buttons.addWidget(tool)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
         column.addLayout(grid)
         column.addWidget(self.list, 1)
         column.addLayout(buttons)
-        column.addWidget(self.saved)
-        notebook.changed.connect(self._refresh)
+        column.addWidget(self._saved)
+        notes.changed.connect(self._refresh)
         theme.on_change(self._restyle)
         self._restyle()
         self._refresh()
@@ -92,6 +94,13 @@ class EventList(QWidget):
         if event in self._listed and (item := self.list.topLevelItem(self._listed.index(event))):
             self.list.setCurrentItem(item)
 
+    def set_add_key(self, key: str) -> None:
+        self.edits["Add"].setShortcut(key)
+
+    def show_saved(self, text: str, tip: str) -> None:
+        self._saved.setText(text)
+        self._saved.setToolTip(plain_tip(tip or text))
+
     def add(self) -> None:
         """Ask for a new event, over the selection or else at the cursor."""
         if self._model.case:
@@ -103,23 +112,36 @@ class EventList(QWidget):
 
         def accept() -> None:
             if answer := dialog.answer:
-                if new:
-                    self._notebook.add(answer)
-                else:
-                    self._notebook.rewrite(event, answer)
+                with self._notes.editing() as notebook:
+                    if new:
+                        notebook.add(answer)
+                    else:
+                        notebook.rewrite(event, answer)
                 self.choose(answer)
 
         dialog.accepted.connect(accept)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def begin_here(self, field: str) -> None:
-        if self._model.case:
-            self._notebook.begin_stage(field, float(int(self._model.now_s)))
+    def _begin_here(self, stage: str) -> None:
+        self._begin(stage, float(int(self._model.now_s)))
 
-    def _remove_stage(self, field: str) -> None:
+    def _begin(self, stage: str, time_s: float | None) -> None:
         if self._model.case:
-            self._notebook.begin_stage(field, None)
+            with self._notes.editing() as notebook:
+                notebook.begin_stage(stage, time_s)
+
+    def _propose_again(self) -> None:
+        with self._notes.editing() as notebook:
+            notebook.propose_again()
+
+    def _undo(self) -> None:
+        with self._notes.editing() as notebook:
+            notebook.undo()
+
+    def _redo(self) -> None:
+        with self._notes.editing() as notebook:
+            notebook.redo()
 
     def _jump(self) -> None:
         if event := self.chosen:
@@ -132,20 +154,21 @@ class EventList(QWidget):
 
     def _move(self) -> None:
         if event := self.chosen:
-            self._notebook.rewrite(event, replace(event, time_s=self._model.now_s))
+            with self._notes.editing() as notebook:
+                notebook.rewrite(event, replace(event, time_s=self._model.now_s))
 
     def _delete(self) -> None:
         if event := self.chosen:
-            self._notebook.rewrite(event, None)
+            with self._notes.editing() as notebook:
+                notebook.rewrite(event, None)
 
     def _refresh(self) -> None:
-        notebook, chosen = self._notebook, self.chosen
-        for field, label in self._starts.items():
-            start_s = getattr(notebook.stages, field)
-            mark = PROPOSED * notebook.is_proposed(field)
-            label.setText("not marked" if start_s is None else clock(start_s) + mark)
-        if notebook.notes.events != self._listed:
-            self._listed = notebook.notes.events
+        stages, events, chosen = self._notes.stages, self._notes.events, self.chosen
+        for stage, (start_s, _) in stages.beginnings.items():
+            mark = PROPOSED * (stage in stages.proposed)
+            self._starts[stage].setText("not marked" if start_s is None else clock(start_s) + mark)
+        if events != self._listed:
+            self._listed = events
             self.list.blockSignals(True)
             self.list.clear()
             for event in self._listed:
@@ -169,11 +192,11 @@ class EventList(QWidget):
         colours = theme.current()
         for row, event in enumerate(self._listed):
             if item := self.list.topLevelItem(row):
-                colour = colours.muted if event.text.endswith(PROPOSED) else colours.text
+                colour = colours.muted if event.is_proposed else colours.text
                 item.setData(2, Qt.ItemDataRole.ForegroundRole, QColor(colour))
 
     def _enable(self) -> None:
         for word in ("Edit", "Move", "Delete"):
             self.edits[word].setEnabled(self.chosen is not None)
-        self.edits["Undo"].setEnabled(self._notebook.can_undo)
-        self.edits["Redo"].setEnabled(self._notebook.can_redo)
+        self.edits["Undo"].setEnabled(self._notes.notebook.can_undo)
+        self.edits["Redo"].setEnabled(self._notes.notebook.can_redo)

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Signal
 
 from depthscope.processing.case import Case
-from depthscope.processing.recording import Event
+from depthscope.processing.events import Event
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets.case_model import CaseModel, Reading, Status
 
 LEAST_VIEW_S = 1.0
@@ -24,7 +25,6 @@ class ReviewModel(CaseModel):
         super().__init__(parent)
         self.selection: tuple[float, float] | None = None
         self.has_eeg = True
-        self._events: Sequence[Event] = ()
         self._view: tuple[float, float] | None = None
 
     @property
@@ -33,7 +33,7 @@ class ReviewModel(CaseModel):
 
     @property
     def events(self) -> Sequence[Event]:
-        return self._events
+        return self.record.events if self.record else ()
 
     @property
     def zoomed(self) -> bool:
@@ -43,14 +43,12 @@ class ReviewModel(CaseModel):
     def longest_trace_s(self) -> float:
         return self._view[1] - self._view[0] if self._view else super().longest_trace_s
 
-    def show_case(self, case: Case | None, status: Status) -> None:
+    def show_case(
+        self, case: Case | None, status: Status, record: CaseRecord | None = None
+    ) -> None:
         self._view = None
         self.select(None)
-        super().show_case(case, status)
-
-    def show_events(self, events: Sequence[Event]) -> None:
-        self._events = events
-        self.updated.emit()
+        super().show_case(case, status, record)
 
     def reading(self, index_id: str) -> Reading:
         return super().reading(index_id) if self.has_eeg else Reading(note=NO_EEG)

@@ -11,13 +11,13 @@ from depthscope.processing.case import Case
 from depthscope.processing.indices import INDICES
 from depthscope.processing.study.comparison import bis_readings
 from depthscope.widgets.controls import Label
+from depthscope.widgets.notebook_model import NotebookModel
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.review.agreement_panel import AgreementPanel
 from depthscope.widgets.review.case_list import CaseList
 from depthscope.widgets.review.event_list import EventList
 from depthscope.widgets.review.index_table import IndexTable
 from depthscope.widgets.review.model import ReviewModel
-from depthscope.widgets.review.notebook import Notebook
 from depthscope.widgets.review.summary_panel import SummaryPanel
 
 LEAST_WIDTH = 410
@@ -62,12 +62,12 @@ class SideTabs(Panel):
     #: Agreement with BIS has come into sight.
     comparing = Signal()
 
-    def __init__(self, model: ReviewModel, notebook: Notebook) -> None:
+    def __init__(self, model: ReviewModel, notes: NotebookModel) -> None:
         super().__init__(model, "Events and figures")
         self._review = model
         self._shown: dict[QWidget, tuple[object, ...]] = {}
         self._analysed = False
-        self.events = EventList(model, notebook)
+        self.events = EventList(model, notes)
         self.summary, self.agreement = SummaryPanel(self), AgreementPanel(self)
         self.indices, self.cases = IndexTable(self), CaseList(self)
         self._pages: dict[str, QWidget] = {
@@ -133,7 +133,7 @@ class SideTabs(Panel):
         self._waiting.setVisible(figures and model.case is not None and not self._analysed)
         case = model.case if self._analysed else None
         lengths = [len(case.column(each)) for each in INDICES] if case else []
-        state = (case, model.selection, *lengths)
+        state = (case, model.selection, model.events, *lengths)
         if figures and self._shown.get(page) != state:
             self._shown = {k: v for k, v in self._shown.items() if v[0] is case} | {page: state}
             panel = next(each for each in panels if each is page)

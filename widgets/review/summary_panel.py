@@ -152,7 +152,10 @@ class SummaryPanel(CaseFigures):
 
     def _inputs(self) -> object:
         case = self._case
-        return case and (case.whole_seconds, len(case.column("depth")), len(case.column("sef95")))
+        if case is None:
+            return None
+        marks = [(each.time_s, each.marked) for each in case.events if each.marked]
+        return case.whole_seconds, len(case.column("depth")), len(case.column("sef95")), marks
 
     def _draw(self) -> None:
         summary = self.summary = summarise(self._case, self._selection) if self._case else None

@@ -14,17 +14,16 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from depthscope.processing.arrays import runs
 from depthscope.processing.case import Case
+from depthscope.processing.events import PROPOSED, Event
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
-from depthscope.processing.record.stages import PROPOSED
-from depthscope.processing.recording import Event
 from depthscope.widgets import theme
 from depthscope.widgets.binning import Binned, extremes
 from depthscope.widgets.controls import button, clock, plain_tip
+from depthscope.widgets.notebook_model import NotebookModel
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.readout import GOOD, quality_word
 from depthscope.widgets.review.model import ReviewModel
 from depthscope.widgets.review.navigation import Navigator, selection_colour
-from depthscope.widgets.review.notebook import BEGINNINGS, Notebook
 from depthscope.widgets.time_plot import AXIS_WIDTH
 
 LANES = STAGE, EVENT, SIGNAL = range(3)
@@ -40,9 +39,9 @@ class Lanes(QWidget):
     event_chosen = Signal(object)
     edit_requested = Signal(object)
 
-    def __init__(self, model: ReviewModel, notebook: Notebook) -> None:
+    def __init__(self, model: ReviewModel, notes: NotebookModel) -> None:
         super().__init__()
-        self._model, self._notebook = model, notebook
+        self._model, self._notes = model, notes
         self._right_margin = 0
         self._quality: tuple[Case, Binned] | None = None
         self._held: Event | str | None = None
@@ -52,15 +51,15 @@ class Lanes(QWidget):
         self.setMouseTracking(True)
         Navigator(self, model, self.time_at)
         self.installEventFilter(self)  # Installed last, so asked first.
-        for signal in (model.moved, model.selection_changed, notebook.changed):
+        for signal in (model.moved, model.selection_changed, notes.changed):
             signal.connect(self.update)
         self._seen: object = None
         model.updated.connect(self._follow)
-        notebook.changed.connect(self._part_events)
+        notes.changed.connect(self._part_events)
         self._part_events()
 
     def _part_events(self) -> None:
-        events = self._notebook.notes.events
+        events = self._notes.events
         self._marks = [each for each in events if not each.is_alarm]
         self._alarms = [each for each in events if each.is_alarm]
 
@@ -121,17 +120,19 @@ class Lanes(QWidget):
             self._model.seek(mark.time_s)
             self.event_chosen.emit(mark)
         elif isinstance(mark, Event) and time_s is not None:
-            self._notebook.rewrite(mark, replace(mark, time_s=time_s))
+            with self._notes.editing() as notebook:
+                notebook.rewrite(mark, replace(mark, time_s=time_s))
         elif isinstance(mark, str) and time_s is not None:
-            self._notebook.begin_stage(mark, time_s)
+            with self._notes.editing() as notebook:
+                notebook.begin_stage(mark, time_s)
         elif isinstance(mark, str):
-            self._model.seek(getattr(self._notebook.stages, mark))
+            self._model.seek(self._notes.stages.beginnings[mark][0] or 0.0)
 
     def _mark_at(self, point: QPointF) -> Event | str | None:
         marks: list[tuple[float, Event | str]] = []
         if self.lane(STAGE).adjusted(-REACH, 0, REACH, 0).contains(point):
-            starts = ((getattr(self._notebook.stages, field), field) for field in BEGINNINGS)
-            marks = [each for each in starts if each[0] is not None]
+            starts = self._notes.stages.beginnings.items()
+            marks = [(start_s, name) for name, (start_s, _) in starts if start_s is not None]
         elif self.lane(EVENT).adjusted(-REACH, 0, REACH, 0).contains(point):
             events = self._in_view(self._marks) + self._in_view(self._alarms)
             marks = [(each.time_s, each) for each in events]
@@ -155,11 +156,12 @@ class Lanes(QWidget):
         if isinstance(mark, Event):
             return f"{clock(mark.time_s)} {mark.text}\nDrag to move; double-click to edit"
         if mark:
-            return f"{BEGINNINGS[mark]} begins; drag to move"
+            return f"{mark.capitalize()} begins; drag to move"
         if self.lane(STAGE).contains(point):
-            for name, (start_s, stop_s) in self._notebook.stages.spans(self._model.end_s).items():
+            for name, (start_s, stop_s) in self._notes.stages.spans(self._model.end_s).items():
                 if start_s <= second < stop_s:
-                    return f"{self._stage_words(name)}, {clock(start_s)} to {clock(stop_s)}"
+                    words = name.capitalize() + PROPOSED * self._is_proposed(name)
+                    return f"{words}, {clock(start_s)} to {clock(stop_s)}"
         quality = case.column(QUALITY.id) if case else np.empty(0)
         if self.lane(SIGNAL).contains(point) and 0 <= second < len(quality):
             value = float(quality[second])
@@ -191,21 +193,20 @@ class Lanes(QWidget):
         left = self.x_at(start_s)
         return QRectF(left, lane.top(), max(self.x_at(stop_s) - left, 1), lane.height()) & lane
 
-    def _stage_words(self, name: str) -> str:
-        edge = "recovery_s" if name == "recovery" else "maintenance_s"
-        return name.capitalize() + PROPOSED * self._notebook.is_proposed(edge)
+    def _is_proposed(self, stage: str) -> bool:
+        return ("maintenance" if stage == "before" else stage) in self._notes.stages.proposed
 
     def _draw_stages(self, painter: QPainter) -> None:
-        colours, notebook, lane = theme.current(), self._notebook, self.lane(STAGE)
+        colours, lane = theme.current(), self.lane(STAGE)
         tints = {"before": colours.muted, "maintenance": colours.accent, "recovery": colours.good}
-        for name, span in notebook.stages.spans(self._model.end_s).items():
+        for name, span in self._notes.stages.spans(self._model.end_s).items():
             rect = self._stretch(lane, *span).adjusted(0, 0, -2, 0)
             if rect.width() <= 0:
                 continue
             painter.fillRect(rect, QColor(theme.mix(colours.panel, tints[name], 0.3)))
-            words = self._stage_words(name)
-            mark = "?" * words.endswith(PROPOSED)
-            forms = words, words.replace(PROPOSED, mark), f"{words[:3]}.{mark}"
+            word, proposed = name.capitalize(), self._is_proposed(name)
+            mark = "?" * proposed
+            forms = word + PROPOSED * proposed, word + mark, f"{word[:3]}.{mark}"
             fits = (f for f in forms if self.fontMetrics().horizontalAdvance(f) < rect.width() - 2)
             painter.setPen(QColor(colours.text))
             painter.drawText(rect, Align.AlignCenter, next(fits, ""))
@@ -222,7 +223,7 @@ class Lanes(QWidget):
         xs = [max(self.x_at(each.time_s), lane.left()) for each in events]
         free_from, metrics = lane.left(), self.fontMetrics()
         for event, x, next_x in zip(events, xs, [*xs[1:], lane.right()], strict=False):
-            colour = QColor(colours.muted if event.text.endswith(PROPOSED) else colours.warning)
+            colour = QColor(colours.muted if event.is_proposed else colours.warning)
             if event.duration_s:
                 span = self._stretch(lane, event.time_s, event.time_s + event.duration_s)
                 painter.fillRect(span.adjusted(0, lane.height() - 2, 0, 0), colour)
@@ -233,8 +234,8 @@ class Lanes(QWidget):
             after, before = next_x - x - 8, x - free_from - 8
             left = after < min(metrics.horizontalAdvance(text), before)
             room = before if left else after
-            if metrics.horizontalAdvance(text) > room:
-                text = text.replace(PROPOSED, "?")
+            if event.is_proposed and metrics.horizontalAdvance(text) > room:
+                text = f"{event.own_text}?"
             text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room)) * (room > 30)
             width = metrics.horizontalAdvance(text)
             painter.setPen(colour)
@@ -268,10 +269,10 @@ def _quality(case: Case, start: int, stop: int) -> np.ndarray:
 class Timeline(Panel):
     """The lanes, under the buttons that zoom."""
 
-    def __init__(self, model: ReviewModel, notebook: Notebook) -> None:
+    def __init__(self, model: ReviewModel, notes: NotebookModel) -> None:
         super().__init__(model, "Stages and events")
         self._review = model
-        self.lanes = Lanes(model, notebook)
+        self.lanes = Lanes(model, notes)
         self.title.setToolTip(HINT)
         self._selection = button("", "Clear the selection (Esc)", lambda: model.select(None))
         self.add_controls(

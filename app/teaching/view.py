@@ -2,36 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from importlib import import_module
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QKeyEvent, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from depthscope.app.teaching.case_bar import OPEN, SIMULATED, CaseBar
+from depthscope.app.teaching.case_pages import EegPage, WhyPage
+from depthscope.app.teaching.compare_page import ComparePage
 from depthscope.app.teaching.lesson_card import LessonCard
 from depthscope.app.teaching.lessons import Lesson, load_lessons, user_folder
+from depthscope.app.teaching.method_page import MethodPage
 from depthscope.app.teaching.page import Material, Page
+from depthscope.app.teaching.patient_page import PatientPage
 from depthscope.app.teaching.presentation import Presentation
-from depthscope.app.window.screen import Screen
-from depthscope.app.workers.analysis import heavy_imports
+from depthscope.app.teaching.quiz_page import QuizPage
+from depthscope.app.window.own_weights import OwnWeights
 from depthscope.processing.errors import InputError
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets.controls import button, clock
 from depthscope.widgets.panel import Panel
 
-if TYPE_CHECKING:
-    from depthscope.app.window.main_window import MainWindow
-
-#: The tab, module and class of each page. A page is imported when it is first shown.
-PAGES = {
-    "eeg": ("The EEG", "case_pages", "EegPage"),
-    "method": ("The method", "method_page", "MethodPage"),
-    "compare": ("Compare", "compare_page", "ComparePage"),
-    "patient": ("Patient", "patient_page", "PatientPage"),
-    "why": ("Why this number", "case_pages", "WhyPage"),
-    "quiz": ("Quiz", "quiz_page", "QuizPage"),
+#: The tab and the class of each page. A page is made when it is first shown.
+PAGES: dict[str, tuple[str, Callable[[Material], Page]]] = {
+    "eeg": ("The EEG", EegPage),
+    "method": ("The method", MethodPage),
+    "compare": ("Compare", ComparePage),
+    "patient": ("Patient", PatientPage),
+    "why": ("Why this number", WhyPage),
+    "quiz": ("Quiz", QuizPage),
 }
 #: The pages that always show the slider's moment.
 AT_THE_MOMENT = ("eeg", "method", "why")
@@ -43,20 +44,25 @@ class Teaching(QWidget):
 
     #: What `source` says may have changed.
     source_changed = Signal()
+    #: Another page, or another step on the same one, is about to be shown.
+    turning = Signal()
+    presenting_changed = Signal(bool)
+    enlarge_requested, save_requested = Signal(QWidget), Signal(QWidget)
+    #: Sentences for the user: an error, a warning, and news.
+    failed, noticed, told = Signal(object), Signal(object), Signal(object)
 
-    def __init__(self, window: MainWindow, screen: Screen) -> None:
+    def __init__(self, top_bar: QWidget) -> None:
         super().__init__()
-        self._window, self._screen = window, screen
         self.material = Material(self)
-        self.material.failed.connect(window.show_error)
+        self.material.failed.connect(self.failed)
         self.material.changed.connect(self.source_changed)
-        self.case_bar = CaseBar(self.material, window.player)
+        self.case_bar = CaseBar(self.material)
         self.pages: dict[str, Page] = {}
         self.page_name = "eeg"
         self.lessons: list[Lesson] = []
         self.lesson: Lesson | None = None
         self.place = 0
-        self.presentation = Presentation(window, self, window.top_bar)
+        self.presentation = Presentation(self, top_bar)
         self.card = LessonCard()
         self.card.stepped.connect(self.step)
         self.card.closed.connect(self.end_lesson)
@@ -75,7 +81,6 @@ class Teaching(QWidget):
             for key, delta in ARROWS.items()
         ]
         self.show_page(self.page_name)
-        self.list_lessons()
         self._show_mode()
 
     @property
@@ -98,12 +103,14 @@ class Teaching(QWidget):
         timed = self.page_name in AT_THE_MOMENT and self.material.case
         return ": ".join(self.source()) + (f" at {clock(self.material.at_s)}" if timed else "")
 
-    def follow_player(self) -> None:
-        if self.case_bar.follow_player():
+    def follow(
+        self, record: CaseRecord | None, weights: OwnWeights, at_s: float | None, *, live: bool
+    ) -> None:
+        if self.case_bar.follow(record, weights, at_s, live=live):
             self.end_lesson()
 
     def show_page(self, name: str) -> Page:
-        self._screen.show_all_panels()
+        self.turning.emit()
         if name not in self.pages:
             self.pages[name] = self._make_page(name)
             self.presentation.fit_type()
@@ -123,7 +130,7 @@ class Teaching(QWidget):
         """Read the lessons afresh, so that a teacher's edit shows without a restart."""
         self.lessons, faults = load_lessons()
         for fault in faults:
-            self._window.add_notice(fault)
+            self.noticed.emit(fault)
         self.lesson_menu.clear()
         for number, lesson in enumerate(self.lessons, 1):
             title = f"{'&' * (number < 10)}{number}. {lesson.title.replace('&', '&&')}"
@@ -172,7 +179,9 @@ class Teaching(QWidget):
         self.set_presenting(not self.presentation.active)
 
     def set_presenting(self, presenting: bool) -> None:
-        (self.presentation.start if presenting else self.presentation.end)()
+        if presenting != self.presentation.active:
+            self.presenting_changed.emit(presenting)
+            self.presentation.set_active(presenting)
         self._show_mode()
 
     def stop(self) -> None:
@@ -202,14 +211,11 @@ class Teaching(QWidget):
         self.case_bar.show_moment(self.page.uses_moment)
 
     def _make_page(self, name: str) -> Page:
-        _, module, kind = PAGES[name]
-        with heavy_imports:
-            make = getattr(import_module(f"{__package__}.{module}"), kind)
-        page: Page = make(self.material)
+        page = PAGES[name][1](self.material)
         page.uses_moment_changed.connect(self._show_slider)
         for panel in page.findChildren(Panel):
-            panel.enlarge_requested.connect(self._screen.toggle_enlarged)
-            panel.save_requested.connect(self._screen.save_requested)
+            panel.enlarge_requested.connect(self.enlarge_requested)
+            panel.save_requested.connect(self.save_requested)
         self._slide.insertWidget(0, page, 1)
         return page
 
@@ -219,16 +225,16 @@ class Teaching(QWidget):
             self.show_page(name)
 
     def _save(self) -> None:
-        self._screen.save_requested.emit(self.slide)
+        self.save_requested.emit(self.slide)
 
     def _open_folder(self) -> None:
         folder = user_folder()
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            self._window.show_error(f"Could not make the folder {folder}: {error.strerror}.")
+            self.failed.emit(f"Could not make the folder {folder}: {error.strerror}.")
             return
-        self._window.show_news(f"Lessons are read from the .toml files in {folder}.")
+        self.told.emit(f"Lessons are read from the .toml files in {folder}.")
         QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
 
     def _lay_out(self) -> None:
@@ -237,7 +243,7 @@ class Teaching(QWidget):
         QShortcut(QKeySequence("L"), self, lessons.showMenu)
         row.addWidget(lessons)
         row.addSpacing(12)
-        for number, (name, (title, *_)) in enumerate(PAGES.items()):
+        for number, (name, (title, _)) in enumerate(PAGES.items()):
             tab = button(title, title, partial(self._turn_to, name))
             tab.setCheckable(True)
             self.tabs.addButton(tab, number)

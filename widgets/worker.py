@@ -6,18 +6,36 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import cache
 
 from depthscope.processing.errors import InputError
 
 IDLE_S = 0.02
+#: The window paints its first traces within this time, before the libraries take the processor.
+HEAD_START_S = 0.2
+
+#: Two threads that import SciPy at once can each be handed a module that is half made. Workers
+#: hold this while they import, and never while a kernel compiles. The GUI thread never takes it.
+heavy_imports = threading.Lock()
 
 _log = logging.getLogger(__name__)
+
+
+@cache
+def load_engine() -> None:
+    """Import what the analysis and its pictures need. It waits, so only a worker may call it."""
+    time.sleep(HEAD_START_S)
+    with heavy_imports:
+        import scipy.ndimage  # noqa: F401
+
+        import depthscope.processing.engine.engine
+        import depthscope.processing.engine.picture  # noqa: F401
 
 
 def describe(error: BaseException) -> str:
     """One line for the user. The traceback of a fault in the program goes to the debug log."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.message
     _log.debug("Unexpected error", exc_info=error)
     return " ".join(f"{type(error).__name__}: {error}".split())[:300]
 

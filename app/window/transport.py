@@ -1,0 +1,77 @@
+"""Pause, speed and Go to. They move Review's cursor while that is in sight, and else the replay."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QInputDialog, QWidget
+
+from depthscope.app.bedside.player import Player
+from depthscope.app.review.screen import Review
+from depthscope.app.window.screens import Screens
+from depthscope.app.window.top_bar import TopBar
+from depthscope.widgets.controls import action, clock, parse_time
+
+
+class Transport(QObject):
+    moved = Signal()
+    failed = Signal(object)
+
+    def __init__(self, page: QWidget, player: Player, screens: Screens, bar: TopBar) -> None:
+        super().__init__(page)
+        self._page, self._player, self._screens, self._bar = page, player, screens, bar
+        self.pause = action(self, "Pause", self._pass_pause, "Space")
+        self.pause.setCheckable(True)
+        self.pause.setToolTip("Pause or resume (Space)")
+        self.pace_items = [
+            self.pause,
+            action(self, "&Faster", partial(bar.step_speed, 1), "]"),
+            action(self, "&Slower", partial(bar.step_speed, -1), "["),
+        ]
+        self.jump_items = [
+            action(self, "&Go to time…", self._ask_time, "Ctrl+G"),
+            action(self, "Start &again", partial(self.go_to, 0), "Ctrl+R"),
+        ]
+        bar.speed_chosen.connect(lambda speed: self._target.set_speed(speed))
+        for signal in (player.changed, screens.changed):
+            signal.connect(self._show)
+
+    @property
+    def can_play(self) -> bool:
+        """A live case cannot be paused, but Review's cursor can be moved in it."""
+        if self._screens.shown_teaching:
+            return False
+        return bool(self._player.replay or (self._player.live and self._screens.reviewing))
+
+    @property
+    def _target(self) -> Player | Review:
+        return self._screens.review if self._screens.reviewing else self._player
+
+    def go_to(self, time_s: float) -> None:
+        self.moved.emit()
+        self._target.go_to(time_s)
+
+    def _pass_pause(self) -> None:
+        self._target.set_paused(self.pause.isChecked())
+
+    def _ask_time(self) -> None:
+        now = clock(self._screens.current.model.now_s)
+        label = "Time (hh:mm:ss, or seconds)"
+        text, accepted = QInputDialog.getText(self._page, "Go to time", label, text=now)
+        if accepted and (record := self._player.record):
+            time_s = parse_time(text)
+            length_s = max(record.recording.duration_s, record.case.duration_s)
+            if time_s is None or time_s > length_s:
+                self.failed.emit(f"Give a time from 00:00:00 to {clock(length_s)}.")
+            else:
+                self.go_to(time_s)
+
+    def _show(self) -> None:
+        reviewing, replay = self._screens.reviewing, self._player.replay
+        for item in (*self.pace_items, *self.jump_items):
+            item.setEnabled(self.can_play)
+        paused = not self._screens.review.playing if reviewing else bool(replay and replay.paused)
+        self.pause.setChecked(paused)
+        self.pause.setText(("Play" if reviewing else "Resume") if paused else "Pause")
+        self._bar.show_speed(self._target.speed, shown=self.can_play)

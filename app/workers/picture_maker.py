@@ -1,0 +1,82 @@
+"""Making the filtered trace and the Hilbert-Huang scene of one second, away from the GUI thread."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from depthscope.app.workers.analysis import ENGINE_STEP_S
+from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.widgets import marks
+from depthscope.widgets.case_model import PictureOptions, Snapshot
+from depthscope.widgets.worker import load_engine
+
+PICTURE_WINDOW_S = 40
+LEAST_PICTURE_S = 12
+
+
+class PictureMaker:
+    """It only reads the case. The GUI thread replaces `wanted...`, and reads `snapshot`."""
+
+    def __init__(self, case: Case) -> None:
+        self._case = case
+        self.wanted: PictureOptions | None = None
+        #: None for the newest second.
+        self.wanted_at_s: float | None = None
+        self.snapshot: Snapshot | None = None
+        #: Whether the decomposition's kernels are compiled.
+        self.warm = False
+        self._made: tuple[int, PictureOptions] | None = None
+
+    def is_complete(self) -> bool:
+        return self.wanted is None or self._made == (self._second(), self.wanted)
+
+    def renew(self) -> bool:
+        """The picture of the wanted second. Those that passed meanwhile are skipped."""
+        if self._case.seconds and not self.warm:  # The engine's kernels come first.
+            load_engine()
+            from depthscope.processing.engine.picture import make_picture
+
+            noise = np.random.default_rng(0).normal(size=LEAST_PICTURE_S * ANALYSIS_HZ)
+            make_picture(noise, ANALYSIS_HZ, 0)
+            self.warm = True
+        options, second = self.wanted, self._second()
+        catching_up = second > self._case.seconds or (
+            self.wanted_at_s is None and self._case.duration_s - second > ENGINE_STEP_S
+        )
+        if options is None or catching_up or self._made == (second, options):
+            return False
+        self.snapshot = self._make_snapshot(second, options)
+        self._made = second, options
+        return True
+
+    def _second(self) -> int:
+        at_s, case = self.wanted_at_s, self._case
+        return case.seconds if at_s is None else min(math.ceil(at_s), case.whole_seconds)
+
+    def _make_snapshot(self, second: int, options: PictureOptions) -> Snapshot:
+        if second < LEAST_PICTURE_S:
+            return Snapshot(reason=f"Collecting {LEAST_PICTURE_S - second} s more", time_s=second)
+        from depthscope.processing.dsp.surface import make_scene
+        from depthscope.processing.engine.picture import make_picture
+
+        start = max(second - PICTURE_WINDOW_S, 0)
+        flags = self._case.artefacts[start:second]
+        unfit, cause = marks.left_out(flags), marks.commonest(flags)
+        window = self._case.analysed(start, second)
+        window = np.where(np.repeat(unfit, ANALYSIS_HZ), np.nan, window)
+        picture = make_picture(
+            window,
+            ANALYSIS_HZ,
+            second,
+            filter_id=options.filter_id,
+            after_filter=options.after_filter,
+            backend=options.backend,
+        )
+        if not np.isfinite(picture.filtered).any():
+            reason = ": ".join(filter(None, [cause, "too little unbroken signal"]))
+            return Snapshot(reason=reason[0].upper() + reason[1:], time_s=second)
+        caveat = f"{unfit.sum()} s left out: {marks.in_sentence(cause)}" if unfit.any() else cause
+        scene = make_scene(picture.frequency_hz, picture.amplitude, picture.rate_hz)
+        return Snapshot(picture, scene, time_s=second, filter_id=options.filter_id, caveat=caveat)
