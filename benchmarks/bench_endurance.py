@@ -81,8 +81,8 @@ class Feed:
 
     @property
     def case(self) -> Case:
-        assert self.window.model.case
-        return self.window.model.case
+        assert self.window.player.model.case
+        return self.window.player.model.case
 
     def step(self) -> None:
         at_s = self.monitor.time_s
@@ -108,12 +108,12 @@ class Feed:
         return self._taken_s >= self.case.whole_seconds - 1
 
     def wait(self, done: Callable[[], bool]) -> None:
-        model, moved_s = self.window.model, time.monotonic()
+        model, moved_s = self.window.player.model, time.monotonic()
         while not done():
             spin(0.05)
             if self._origin_s is None:
                 time.sleep(REST_S)
-            assert not self.window.error, self.window.error
+            assert not self.window.messages.error, self.window.messages.error
             taken_s = min(model.now_s, len(model.case.column("depth"))) if model.case else 0.0
             if taken_s > self._taken_s:
                 self._taken_s, moved_s = taken_s, time.monotonic()
@@ -121,23 +121,20 @@ class Feed:
 
     def tour(self, until_s: float) -> None:
         """Play on, with an equal share of the time on each screen, ending on Bedside."""
-        bedside, *others = self.window.all_screens()
+        bedside, *others = self.window.screens.all
         stops_s = np.linspace(self.monitor.time_s, until_s, len(others) + 2)[1:].round()
         for screen, stop_s in zip([*others, bedside], stops_s, strict=True):
-            self.window.show_screen(screen)
+            self.window.screens.turn_to(screen)
             self.play(stop_s)
 
     def finish(self) -> tuple[Case, Recording]:
         """End the case, and give what the window held and what is on disk."""
         case, monitoring = self.case, self.window.monitoring
         assert monitoring.live
-        monitoring.live.disconnect()
-        source = self.window.player.live
-        assert source
-        spin(0.1)
-        self.wait(lambda: source.drained and len(case.column("depth")) == case.whole_seconds)
-        path = monitoring.end()
+        path = monitoring.live.status.recording
         assert path
+        monitoring.end()
+        self.wait(lambda: not monitoring.closing)
         return case, read(path)
 
 
@@ -151,8 +148,8 @@ def connected(window: MainWindow, source: Recording, unplugs: Stretches) -> Iter
             super()._step()
 
     clock = SimpleNamespace(monotonic=lambda: feed.clock_s)
-    with closing(feed.monitor), patch.multiple(live, LiveCase=FedCase, time=clock):
-        window.monitoring.start(live.Connection("bis", feed.monitor.port))
+    with closing(feed.monitor), patch.object(live, "time", clock):
+        window.monitoring.begin(FedCase(live.Connection("bis", feed.monitor.port)))
         try:
             yield feed
         finally:
@@ -197,7 +194,7 @@ def probe(feed: Feed, until_s: float, painted: PaintTimes) -> tuple[float, float
 
 def frame_cost(feed: Feed, hour: int) -> Floats:
     """The medians of an hour's probes."""
-    canvas = feed.window.current_screen.findChild(TraceCanvas)
+    canvas = feed.window.screens.current.findChild(TraceCanvas)
     assert canvas
     painted, costs = PaintTimes(canvas), []
     for at_s in (hour * HOUR_S + each for each in PROBES_AT_S):
@@ -222,9 +219,9 @@ def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Ite
     unplugs = tuple(zip(np.arange(hours) * HOUR_S + 3100.0, cycle(UNPLUGS_S)))
     with connected(window, source, unplugs) as feed:
         feed.play(60)
-        feed.wait(lambda: window.model.snapshot.picture is not None)
-        for screen in reversed(window.all_screens()):
-            window.show_screen(screen)
+        feed.wait(lambda: window.player.model.snapshot.picture is not None)
+        for screen in reversed(window.screens.all):
+            window.screens.turn_to(screen)
             feed.wait(window.settle)
         first = frame_cost(feed, 0)
         feed.tour(HOUR_S)

@@ -45,9 +45,9 @@ class TimedEmulation(Emulation):
 def measure(device: str, recording: Recording, folder: Path) -> Iterator[Row]:
     emulation = TimedEmulation(device, recording)
     with emulation, open_window(folder, still=True) as window:
-        window.monitoring.start(Connection(device, emulation.port))
+        window.connector.connect_to(Connection(device, emulation.port))
         spin(SETTLE_S)
-        live, canvas = window.monitoring.live, window.current_screen.findChild(TraceCanvas)
+        live, canvas = window.monitoring.live, window.screens.current.findChild(TraceCanvas)
         assert live
         assert live.layout
         assert canvas
@@ -60,7 +60,9 @@ def measure(device: str, recording: Recording, folder: Path) -> Iterator[Row]:
                 packets.append((emulation.sent_s[-1], (block.start + len(block.eeg)) / rate_hz))
             return block
 
-        window.model.moved.connect(lambda: moves.append((time.perf_counter(), window.model.now_s)))
+        window.player.model.moved.connect(
+            lambda: moves.append((time.perf_counter(), window.player.model.now_s))
+        )
         paints = PaintTimes(canvas)
         with patch.object(live, "read", timed_read):
             spin(WATCH_S)

@@ -16,8 +16,9 @@ from harness import Row, best_times
 
 from depthscope.app.window.display import start_application
 from depthscope.app.window.main_window import MainWindow
-from depthscope.app.workers.loader import Request
+from depthscope.app.window.request import Request
 from depthscope.processing import analyze, read
+from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.recording import Numeric, Recording
 
 JUMPS_S = (900, 3000, 1400, 2600, 1900, 3400)
@@ -36,15 +37,16 @@ def fill(window: MainWindow) -> None:
     while not window.settle():
         spin(0.02)
     spin(0)
-    assert not window.error, window.error
+    assert not window.messages.error, window.messages.error
 
 
 def show(window: MainWindow, recording: Recording) -> float:
     """Open a recording that is in memory. Returns the processor time in seconds."""
     began = time.process_time()
-    window.player.loader.loaded.emit(Request(at_s=600), recording)
+    window.opener.read.emit(Request(at_s=600), Notebook(recording))
     fill(window)
-    assert window.review.recording is recording
+    assert window.review.record
+    assert window.review.record.recording is recording
     return time.process_time() - began
 
 
@@ -54,7 +56,7 @@ def jump_s(window: MainWindow, recording: Recording, hours: int) -> float:
 
     def jump() -> None:
         for number, time_s in enumerate(JUMPS_S):
-            window.go_to(time_s + 3600 * (number * 7 % hours))
+            window.transport.go_to(time_s + 3600 * (number * 7 % hours))
             fill(window)
             assert window.review.model.snapshot.scene is not None
 
@@ -94,5 +96,5 @@ def run(data: Path) -> Iterator[Row]:
         return
     with tempfile.TemporaryDirectory() as folder, open_window(Path(folder)) as window:
         window.resize(1920, 1080)
-        window.show_screen(window.review)
+        window.screens.turn_to(window.review)
         yield from measure(window, data / "ntuh" / "case8.mat")

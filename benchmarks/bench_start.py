@@ -41,7 +41,8 @@ app.exec()
 """
 # The command itself runs, and is only watched, so that it imports in its own order.
 OURS = f"""{_PAINTED}
-from depthscope.app import cli, display
+from depthscope.app import cli
+from depthscope.app.window import display
 start_application = display.start_application
 def watched():
     app = start_application()

@@ -19,9 +19,10 @@ from depthscope.app.window import tuning
 from depthscope.app.window.display import start_application
 from depthscope.app.window.main_window import MainWindow
 from depthscope.app.window.settings import Settings
-from depthscope.app.workers.worker import wait_for_workers
 from depthscope.processing import read
+from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.recording import Recording
+from depthscope.widgets.worker import wait_for_workers
 
 AT_S = 1200
 FRAMES = 40
@@ -64,7 +65,7 @@ def open_window(folder: Path, *, still: bool = False) -> Iterator[MainWindow]:
 
 def frame_ratio(window: MainWindow, screen: Bedside) -> float:
     """A frame in the filled window, over one of a bare plot of the same size and points."""
-    model, canvas, case = window.model, screen.traces.canvas, window.model.case
+    model, canvas, case = window.player.model, screen.traces.canvas, window.player.model.case
     assert case
     assert model.snapshot.picture
     raw, filtered = case.raw_samples[:], model.snapshot.picture.filtered
@@ -108,9 +109,9 @@ def motion(screen: Bedside, when: str) -> Iterator[Row]:
 
 
 def measure(window: MainWindow, recording: Recording) -> Iterator[Row]:
-    screen = window.current_screen
+    screen = window.screens.current
     assert isinstance(screen, Bedside)
-    window.player.play(recording, AT_S)
+    window.player.play(Notebook(recording), AT_S)
     window.player.set_paused(True)
     while not (window.player.settle() and screen.hilbert.ready):
         spin(0.05)
@@ -118,10 +119,10 @@ def measure(window: MainWindow, recording: Recording) -> Iterator[Row]:
     wait_for_workers(5)
     ratio = frame_ratio(window, screen)
     yield Row("A frame of traces, over a bare pyqtgraph plot", ratio, at_most=2)
-    window.player.play(recording, 60)
+    window.player.play(Notebook(recording), 60)
     spin(1)
     yield from motion(screen, "at real speed")
-    window.player.play(recording, recording.duration_s - 60)
+    window.player.play(Notebook(recording), recording.duration_s - 60)
     yield from motion(screen, "while a whole case is analysed")
 
 

@@ -6,8 +6,8 @@ import pytest
 from signals import anaesthetised, tone
 
 from depthscope.app.window.settings import PATH_VARIABLE
-from depthscope.app.workers.worker import wait_for_workers
 from depthscope.processing.recording import Numeric, Recording
+from depthscope.widgets.worker import wait_for_workers
 
 HAS_SCREEN = sys.platform in ("win32", "darwin") or any(
     os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -45,7 +45,7 @@ def make_window(qtbot):
 
     def make(**keywords):
         window = MainWindow(Settings(), **keywords)
-        qtbot.addWidget(window, before_close_func=lambda each: each.monitoring.end())
+        qtbot.addWidget(window, before_close_func=MainWindow.shut_down)
         window.resize(1280, 720)
         with qtbot.waitExposed(window):
             window.show()
@@ -59,17 +59,26 @@ def make_window(qtbot):
 @pytest.fixture
 def settle(qtbot):
     """Waits until a window shows all that it will."""
+    return lambda window: qtbot.waitUntil(window.settle, timeout=PATIENCE_S * 1000)
 
-    def wait(window):
-        qtbot.waitUntil(
-            lambda: (
-                window.player.settle()
-                and all(panel.ready for panel in window.current_screen.panels)
-            ),
-            timeout=PATIENCE_S * 1000,
-        )
 
-    return wait
+@pytest.fixture
+def written(qtbot):
+    """Waits until all that a window writes is on disk."""
+    return lambda window: qtbot.waitUntil(lambda: not window.writing, timeout=PATIENCE_S * 1000)
+
+
+@pytest.fixture
+def connect_dialog(qtbot):
+    """Opens a window's Connect dialog."""
+    from depthscope.app.bedside.connect_dialog import ConnectDialog
+
+    def ask(window):
+        window.connector.action.trigger()
+        qtbot.waitUntil(lambda: bool(window.findChild(ConnectDialog)), timeout=PATIENCE_S * 1000)
+        return window.findChild(ConnectDialog)
+
+    return ask
 
 
 @pytest.fixture

@@ -119,7 +119,7 @@ def _load_drivers(_: object = None) -> None:
 
 def _resumed(path: Path) -> LiveCase:
     _load_drivers()
-    from depthscope.app.bedside.resuming import kept_connection
     from depthscope.processing.live.live_case import LiveCase
+    from depthscope.processing.live.resuming import kept_connection
 
     return LiveCase(kept_connection(path), resume=path)

@@ -92,9 +92,8 @@ class Messages:
     def add_notice(self, sentence: str) -> None:
         if sentence not in self.all_notices:
             self.all_notices.append(sentence)
-            self.notices.say(
-                [sentence, *(() if self.notices.isHidden() else self.notices.sentences)]
-            )
+            shown = () if self.notices.isHidden() else self.notices.sentences
+            self.notices.say([sentence, *shown])
 
     def show_opened(self, recording: Recording, at_s: float | None, also: str) -> None:
         """Faults stand above the screens. What was assumed goes in the footer, if it fits there."""

@@ -10,7 +10,7 @@ from depthscope.processing.record.alarms import PRIORITIES, Change, Limits, Prio
 from depthscope.widgets.alarms import sound as alarm_sound
 from depthscope.widgets.alarms.bar import AlarmBar
 from depthscope.widgets.alarms.limits import LimitsDialog
-from depthscope.widgets.alarms.log import AlarmLog
+from depthscope.widgets.alarms.log import AlarmLogDialog
 from depthscope.widgets.mark_dialog import MarkDialog
 
 LIGHT, DEEP, POOR = (
@@ -118,7 +118,7 @@ def test_limits_cannot_cross(qtbot):
 
 
 def test_the_log_pairs_beginning_and_end(qtbot):
-    qtbot.addWidget(log := AlarmLog([LIGHT, POOR, replace(LIGHT, time_s=75, active=False)]))
+    qtbot.addWidget(log := AlarmLogDialog([LIGHT, POOR, replace(LIGHT, time_s=75, active=False)]))
     assert [log.table.topLevelItem(row).text(1) for row in (0, 1)] == ["Active", "00:01:15"]
 
 

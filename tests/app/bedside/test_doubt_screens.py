@@ -126,4 +126,4 @@ def test_the_delay_is_set_with_the_limits_and_remembered(make_window):
     dialog = window.alarms.ask_limits()
     dialog.boxes["awake_delay_s"].setValue(12)
     dialog.accept()
-    assert make_window().alarms.limits == Limits(awake_delay_s=12)
+    assert make_window().player.limits == Limits(awake_delay_s=12)

@@ -5,13 +5,15 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox
 
-from depthscope.app.workers.loader import Request
+from depthscope.app.window.own_weights import OwnWeights
+from depthscope.app.window.request import Request
 from depthscope.app.workers.pacing import Pacer
 from depthscope.processing import read
 from depthscope.processing.devices.emulation import Emulation, Faults
 from depthscope.processing.formats.dscope import read_alarms
 from depthscope.processing.live.live_case import Connection
 from depthscope.processing.record.alarms import Limits
+from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.recorder.writer import Recorder
 from depthscope.processing.recording import Block
 
@@ -44,35 +46,37 @@ def test_bursts_become_an_even_pace():
     assert (clock_s - shown_s)[200:].max() < 0.3
 
 
-def test_from_cable_to_report(window, qtbot, recording, tmp_path):
+def test_from_cable_to_report(window, qtbot, connect_dialog, written, recording, tmp_path):
     with Emulation("intellivue", recording, speed=10) as monitor:
-        dialog = window.monitoring.ask_connection()
+        dialog = connect_dialog(window)
         dialog.accept()
         assert "port" in dialog.advice.text()
         dialog.port.setEditText(monitor.port)
         dialog.accept()
-        qtbot.waitUntil(lambda: window.model.now_s > 3, timeout=WAIT_MS)
+        qtbot.waitUntil(lambda: window.player.model.now_s > 3, timeout=WAIT_MS)
         assert window.top_bar.badge.text() == "LIVE"
-        assert not window.pause.isEnabled()
-        before_s = window.model.case.duration_s
-        mark, after_s = window.marker.ask(), window.model.case.duration_s
+        assert not window.transport.pause.isEnabled()
+        before_s = window.player.model.case.duration_s
+        mark, after_s = window.marker.ask(), window.player.model.case.duration_s
         assert not answering(window, "Keep monitoring", window.close)
         answering(window, "Keep monitoring", lambda: window.open(Request()))
         window.escape()
-        window.player.use_weights({})
-        qtbot.waitUntil(lambda: window.model.case.seconds > 25, timeout=WAIT_MS)
+        window.weights.use(OwnWeights())
+        qtbot.waitUntil(lambda: window.player.model.case.seconds > 25, timeout=WAIT_MS)
         mark.edit.setText("Incision")
         mark.accept()
-        window.show_screen(window.review)
-        notebook = window.review.notebook
+        window.screens.turn_to(window.review)
         qtbot.waitUntil(
-            lambda: any(e.text == "Incision" for e in notebook.notes.events), timeout=WAIT_MS
+            lambda: any(e.text == "Incision" for e in window.review.model.events), timeout=WAIT_MS
         )
-        case, path = window.model.case, window.monitoring.live.status.recording
-        assert str(path) in window.recorded_in.text()
+        case, path = window.player.model.case, window.monitoring.live.status.recording
+        assert str(path) in window.footer.recorded_in.text()
+        window.outputs.export(tmp_path / "so far.edf")
+        written(window)
+        assert "Incision" in [each.text for each in read(tmp_path / "so far.edf").events]
         answering(window, "End case", window.monitoring.end_action.trigger)
-    qtbot.waitUntil(window.offer_report.isVisible, timeout=WAIT_MS)
-    saved = window.recording
+    qtbot.waitUntil(window.messages.offer_report.isVisible, timeout=WAIT_MS)
+    saved = window.player.record.recording
     assert saved.path == path
     assert saved.eeg[: len(case.raw_samples)] == pytest.approx(
         case.raw_samples[:], abs=1e-3, nan_ok=True
@@ -80,26 +84,26 @@ def test_from_cable_to_report(window, qtbot, recording, tmp_path):
     (marked_s,) = [e.time_s for e in saved.events if e.text == "Incision"]
     assert before_s <= marked_s <= after_s
     window.outputs.report(tmp_path / "report.pdf")
-    window.outputs.finish()
+    written(window)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_pulled_cable_blanks_the_numbers_and_the_case_goes_on(window, qtbot, recording):
     with Emulation("intellivue", recording, faults=Faults(unplugs=((1, 5.5),))) as monitor:
-        window.monitoring.start(Connection("intellivue", monitor.port))
+        window.connector.connect_to(Connection("intellivue", monitor.port))
         qtbot.waitUntil(lambda: "NO SIGNAL" in window.top_bar.badge.text(), timeout=WAIT_MS)
-        case = window.model.case
-        assert np.isnan(window.model.monitor_reading("bis").value)
+        case = window.player.model.case
+        assert np.isnan(window.player.model.monitor_reading("bis").value)
         assert window.monitoring.advice.isVisible()
         qtbot.waitUntil(lambda: len(window.alarms.log) >= 2, timeout=WAIT_MS)
         assert [(each.id, each.active) for each in window.alarms.log[:2]] == [
             ("no_signal", True),
             ("no_signal", False),
         ]
-        assert window.model.case is case
+        assert window.player.model.case is case
 
 
-def test_an_unfinished_case_is_resumed(window, qtbot, recording, tmp_path):
+def test_an_unfinished_case_is_resumed(window, qtbot, written, recording, tmp_path):
     path = tmp_path / "left.dscope"
     with Emulation("lines", recording) as monitor:
         recorder = Recorder.create(
@@ -112,27 +116,29 @@ def test_an_unfinished_case_is_resumed(window, qtbot, recording, tmp_path):
         recorder.add_alarm(15, "too_deep", "medium", True, "Too deep")
         recorder.close()
         log = window.alarms.show_log()
-        window.monitoring._ask_resume([path])
+        window.connector._ask_resume([path])
         press(window, "Resume")
-        qtbot.waitUntil(lambda: window.model.now_s > 21, timeout=WAIT_MS)
+        qtbot.waitUntil(lambda: window.player.model.now_s > 21, timeout=WAIT_MS)
         qtbot.waitUntil(lambda: len(window.alarms.log) > 3, timeout=WAIT_MS)
-        assert window.monitoring.end() == path
+        assert log.table.topLevelItemCount() == sum(each.active for each in window.alarms.log)
+        alarms = window.player.record.alarms
+        window.monitoring.end()
+        written(window)
     assert read(path).duration_s > 21
     # The earlier alarms are back, and the one that stood at the crash has an end.
-    assert [each.time_s for each in window.alarms.log[:3]] == [3, 8, 15]
-    assert [each.active for each in window.alarms.log if each.id == "too_deep"] == [True, False]
-    assert log.table.topLevelItemCount() == sum(each.active for each in window.alarms.log)
-    assert len(read_alarms(path)) == len(window.alarms.log)
+    assert [each.time_s for each in alarms.changes[:3]] == [3, 8, 15]
+    assert [each.active for each in alarms.changes if each.id == "too_deep"] == [True, False]
+    assert len(read_alarms(path)) == len(alarms.changes)
 
 
 def test_a_jump_logs_only_the_alarms_that_stand(window, settle, recording):
     eeg = recording.eeg.copy()
     eeg[125 * 20 : 125 * 30] = eeg[125 * 70 :] = np.nan
-    window.alarms.set_limits(Limits(high=95, low=5))  # First: the engine starts at once.
-    window.player.play(replace(recording, eeg=eeg), 80)
+    window.player.set_limits(Limits(high=95, low=5))  # First: the engine starts at once.
+    window.player.play(Notebook(replace(recording, eeg=eeg)), 80)
     window.player.set_paused(True)
     settle(window)
-    window.alarms.update()
+    window.alarms.refresh()
     assert [(each.id, each.active) for each in window.alarms.log] == [("no_signal", True)]
     assert window.alarms.bar.sound_label.text() == "Sound off"
-    assert [line.value() for line in window.current_screen.trend.limit_lines] == [5, 95]
+    assert [line.value() for line in window.screens.current.trend.limit_lines] == [5, 95]

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 from depthscope.app.workers.pipeline import Pipeline
 from depthscope.app.workers.sources import Replay
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets.case_model import CaseModel
 
 
 def test_a_replay_knows_the_filters_of_its_file(qtbot, recording):
     model = CaseModel()
     model.want("test", ["delta_power", "alpha_peak_hz", "beta_power", "suppression_time"])
-    source = Replay(replace(recording, high_pass_hz=2.0, low_pass_hz=20.0), at_s=60, speed=0)
-    pipeline = Pipeline(source, model)
+    record = CaseRecord(replace(recording, high_pass_hz=2.0, low_pass_hz=20.0), growing=True)
+    pipeline = Pipeline(Replay(record, at_s=60, speed=0), model)
     pipeline.start()
     try:
         qtbot.waitUntil(lambda: pipeline.case.seconds == 60 and pipeline.settle(), timeout=120_000)

@@ -3,19 +3,20 @@ import json
 import numpy as np
 import pytest
 
-from depthscope.app.window.menus import parse_time
 from depthscope.app.window.settings import Settings
 from depthscope.app.workers.sources import Replay
+from depthscope.processing.record.case_record import CaseRecord
+from depthscope.widgets.controls import parse_time
 
 
 def test_a_replay_follows_the_clock_and_loses_no_sample(recording):
-    now, blocks = [100.0], []
-    replay = Replay(recording, at_s=10, speed=2, clock=lambda: now[0])
+    now, record = [100.0], CaseRecord(recording, growing=True)
+    replay = Replay(record, at_s=10, speed=2, clock=lambda: now[0])
 
     def delivered_s(after_s):
         now[0] += after_s
-        blocks.extend(filter(None, [replay.read()]))
-        return sum(len(block.eeg) for block in blocks) / recording.rate_hz
+        replay.receive()
+        return record.case.duration_s
 
     assert delivered_s(3) == 16
     replay.set_paused(True)
@@ -25,7 +26,7 @@ def test_a_replay_follows_the_clock_and_loses_no_sample(recording):
     replay.set_speed(10)
     assert (delivered_s(1), replay.ended) == (28, False)
     assert (delivered_s(1000), replay.ended) == (90, True)
-    np.testing.assert_array_equal(np.concatenate([each.eeg for each in blocks]), recording.eeg)
+    np.testing.assert_array_equal(record.case.raw_samples[:], recording.eeg)
 
 
 @pytest.mark.parametrize(

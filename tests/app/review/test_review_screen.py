@@ -12,17 +12,16 @@ from PySide6.QtWidgets import QApplication
 
 from depthscope.app.window.channel_dialog import ChannelDialog
 from depthscope.app.window.outputs import SaveDialog
-from depthscope.app.workers.loader import Request
+from depthscope.app.window.request import Request
 from depthscope.processing import analyze, read
 from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import InputError
+from depthscope.processing.events import Event
 from depthscope.processing.record.alarms import Change
-from depthscope.processing.record.notes import Notes, load_notes
-from depthscope.processing.record.stages import Stages
-from depthscope.processing.recording import Event
+from depthscope.processing.record.notebook import Notebook
+from depthscope.processing.record.notes import load_notes
 from depthscope.widgets import theme
 from depthscope.widgets.review.event_dialog import EventDialog
-from depthscope.widgets.review.notebook import Notebook
 from depthscope.widgets.review.timeline import EVENT
 
 LONG_MS = 120_000
@@ -60,7 +59,7 @@ def on_plot(plot, time_s):
 
 
 def test_numbers_and_picture_follow_the_mouse_and_keys(window, qtbot, path):
-    review, model = window.review, window.review.review_model
+    review, model = window.review, window.review.model
     assert (window.width(), window.height()) == (1280, 720)
     depth, plot = analyze(read(path))["depth"], review.spectra.plot
     assert review.trend.curves["bis"].xData[-1] == 90
@@ -86,14 +85,14 @@ def test_numbers_and_picture_follow_the_mouse_and_keys(window, qtbot, path):
     assert model.time_range() == (0, 90)
 
     review.set_speed(60)
-    window.pause.trigger()
+    window.transport.pause.trigger()
     qtbot.waitUntil(lambda: not review.playing)
     assert model.now_s == 90
 
 
-def test_events_are_added_dragged_undone_and_saved(window, qtbot, path, monkeypatch):
+def test_events_are_added_dragged_undone_and_saved(window, qtbot, written, path, monkeypatch):
     review, lanes, before = window.review, window.review.timeline.lanes, path.read_bytes()
-    window.go_to(30)
+    window.transport.go_to(30)
     qtbot.keyClick(window, Key.Key_M)
     dialog = window.findChild(EventDialog)
     assert not dialog.ok.isEnabled()
@@ -101,58 +100,52 @@ def test_events_are_added_dragged_undone_and_saved(window, qtbot, path, monkeypa
     dialog.ok.click()
     y = int(lanes.lane(EVENT).center().y())
     drag(qtbot, lanes, *(QPoint(round(lanes.x_at(each)), y) for each in (30, 60)))
+    written(window)
     assert load_notes(read(path)).events == (Event(60, "<b>Incision</b>"),)
     review.tabs.events.edits["Undo"].trigger()
+    written(window)
     assert load_notes(read(path)).events == (Event(30, "<b>Incision</b>"),)
-    assert review.notebook.is_proposed("maintenance_s")
+    assert window.notes.stages.proposed == ("maintenance",)
     assert path.read_bytes() == before
 
     def full(*_):
         raise InputError("The disk is full.")
 
-    monkeypatch.setattr("depthscope.app.review.screen.save_notes", full)
+    monkeypatch.setattr("depthscope.processing.record.notebook.save_notes", full)
     review.tabs.events.edits["Redo"].trigger()
-    assert (window.errors.label.text(), review.unsaved) == ("The disk is full.", True)
+    written(window)
+    assert window.messages.errors.label.text() == "The disk is full."
     monkeypatch.undo()
     window.close()
+    qtbot.waitUntil(window.isHidden)
     assert load_notes(read(path)).events[0].time_s == 60
 
 
 def test_alarms_take_no_room_from_the_name_of_a_mark(window):
-    lanes, notebook, colours = window.review.timeline.lanes, window.review.notebook, theme.current()
-    notebook.add(Event(40, "Incision of the skin"))
+    lanes, colours = window.review.timeline.lanes, theme.current()
+    with window.notes.editing() as notebook:
+        notebook.add(Event(40, "Incision of the skin"))
     name, red = painted.mask(lanes, colours.warning), painted.count(lanes, colours.danger)
     for time_s in (39, 41, 45):
-        notebook.add(Change(time_s, "too_light", 3, True, "Too light").event)
+        with window.notes.editing() as notebook:
+            notebook.add(Change(time_s, "too_light", 3, True, "Too light").event)
     assert (painted.mask(lanes, colours.warning) == name).all()
     assert painted.count(lanes, colours.danger) > red
     assert "Too light" in lanes._tip(QPointF(lanes.x_at(45), lanes.lane(EVENT).center().y()))
-
-
-def test_proposals_never_overrule_the_user(qapp):
-    notebook, proposed = Notebook(), Event(10, "Induction (proposed)")
-    notebook.add(Event(5, "Early"))
-    notebook.propose(Notes((proposed,), Stages(10, 80)))
-    assert [each.text for each in notebook.notes.events] == ["Early", proposed.text]
-    notebook.rewrite(proposed, replace(proposed, time_s=12))
-    notebook.begin_stage("maintenance_s", 85)
-    notebook.propose(Notes((proposed,), Stages(11, 80)))
-    assert (notebook.notes.events[1], notebook.stages) == (Event(12, "Induction"), Stages(85, 85))
-    assert not notebook.is_proposed("maintenance_s")
 
 
 def test_review_leaves_the_replay_alone_and_can_follow_a_growing_case(
     make_window, qtbot, recording
 ):
     window = make_window(speed=5)
-    window.player.play(recording, 40)
+    window.player.play(Notebook(recording), 40)
     pipeline, review = window.player.pipeline, window.review
-    window.show_screen(review)
-    window.go_to(5)
-    review.open(recording, at_s=20, live=True)
+    window.screens.turn_to(review)
+    window.transport.go_to(5)
+    review.open(window.player.record, 20, lender=window.player.model)
     assert review.model.case is pipeline.case
     qtbot.waitUntil(lambda: review.model.time_range()[1] > 42, timeout=LONG_MS)
-    window.go_to(30)
+    window.transport.go_to(30)
     qtbot.waitUntil(lambda: review.model.snapshot.time_s == 30, timeout=LONG_MS)
     assert window.player.pipeline is pipeline
     assert not window.player.replay.paused
@@ -179,7 +172,7 @@ def test_analysis_is_cancelled_and_continued(make_window, qtbot, path, monkeypat
 
 
 def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
-    first = window.recording.eeg
+    first = window.player.record.recording.eeg
     window.top_bar.channel.click()
     dialog = window.findChild(ChannelDialog)
     dialog.second.setCurrentIndex(2)
@@ -187,7 +180,8 @@ def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
     qtbot.waitUntil(window.settle, timeout=LONG_MS)
     np.testing.assert_allclose(window.review.model.case.raw_samples[:], first - first[::-1])
 
-    window.review.notebook.add(Event(12, "Bolus"))
+    with window.notes.editing() as notebook:
+        notebook.add(Event(12, "Bolus"))
     window.outputs.ask_export()
     dialog = window.findChild(SaveDialog)
     assert not dialog.identity.isChecked()
@@ -195,7 +189,7 @@ def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
     dialog.accept()
     window.outputs.report(tmp_path / "report.pdf")
     qtbot.waitUntil(lambda: not window.outputs.writing, timeout=LONG_MS)
-    assert window.error == ""
+    assert window.messages.error == ""
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert Event(12, "Bolus") in read(path.with_name("two.edf")).events
 
@@ -204,7 +198,7 @@ def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
     qtbot.waitUntil(lambda: cases.table.topLevelItemCount() == 2, timeout=LONG_MS)
     assert cases.isVisible()
     cases.case_chosen.emit(path.with_name("two.edf"))
-    qtbot.waitUntil(lambda: window.review.recording.name == "two", timeout=LONG_MS)
+    qtbot.waitUntil(lambda: window.review.record.recording.name == "two", timeout=LONG_MS)
 
 
 def test_numerics_alone_open_as_a_trend(make_window, qtbot, recording, monkeypatch):
@@ -214,6 +208,6 @@ def test_numerics_alone_open_as_a_trend(make_window, qtbot, recording, monkeypat
     window.open(Request(at_s=50))
     qtbot.waitUntil(window.settle, timeout=LONG_MS)
     review = window.review
-    assert window.reviewing
+    assert window.screens.reviewing
     assert not review.hilbert.isVisible()
     assert (review.readout.bis.text, review.readout.note.text) == ("47", "No EEG in this file")

@@ -8,7 +8,6 @@ import pytest
 from depthscope.app.teaching.compare_page import ComparePage
 from depthscope.app.teaching.method_page import STEPS, MethodPage
 from depthscope.app.teaching.page import Material
-from depthscope.app.workers.worker import wait_for_workers
 from depthscope.processing.case import Case
 from depthscope.processing.dsp import ensembles
 from depthscope.processing.dsp.ensembles import decompose
@@ -28,6 +27,7 @@ from depthscope.processing.teaching.method import (
     edge_error,
 )
 from depthscope.widgets.hilbert.view import Camera, HilbertView
+from depthscope.widgets.worker import wait_for_workers
 
 
 def tone(hz, seconds=8):

@@ -6,8 +6,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from depthscope.app.teaching.lessons import user_folder
-from depthscope.app.teaching.shell import PAGES
-from depthscope.app.workers.loader import Request
+from depthscope.app.teaching.view import PAGES
+from depthscope.app.window.request import Request
 from depthscope.processing.devices.emulation import Emulation
 from depthscope.processing.live.live_case import Connection
 from depthscope.processing.teaching.quiz import ANSWERS
@@ -57,7 +57,7 @@ def test_every_step_of_every_lesson(make_window, wait):
         for place, step in enumerate(lesson.steps):
             view.show_step(lesson, place)
             wait(window)
-            assert (view.card.fault.text(), window.error) == ("", ""), step.title
+            assert (view.card.fault.text(), window.messages.error) == ("", ""), step.title
             assert view.pages[step.page].isVisible()
             assert view.card.text.text() == step.text
             assert window.top_bar.badge.text() == "SIMULATED"
@@ -74,11 +74,11 @@ def test_the_mark_follows_what_is_shown_and_the_quiz_scores(make_window, recordi
     window = make_window()
     assert window.teaching.view is None
     open_in(window, recording)
-    window.show_screen(window.teaching)
+    window.screens.turn_to(window.teaching)
     wait(window)
     view = window.teaching.view
     assert view.material.recording is recording
-    assert (window.top_bar.badge.text(), window.can_play) == ("PAST CASE", False)
+    assert (window.top_bar.badge.text(), window.transport.can_play) == ("PAST CASE", False)
     view.case_bar.slider.setValue(50)
     assert view.page.model.now_s == 50
     assert view.caption() == "Past case: made up at 00:00:50"
@@ -98,7 +98,7 @@ def test_the_mark_follows_what_is_shown_and_the_quiz_scores(make_window, recordi
 
     view.show_page("patient")
     assert window.top_bar.badge.text() == "SIMULATED"
-    window.show_screen(window.all_screens()[0])
+    window.screens.turn_to(window.screens.bedside)
     assert window.top_bar.badge.text().startswith("REPLAY")
 
 
@@ -113,7 +113,7 @@ def test_awkward_recordings_on_every_page(make_window, recording, open_in, wait)
             view.show_page(name)
             wait(window)
             window.grab()
-        assert (view.pages["quiz"].questions, window.error) == ([], "")
+        assert (view.pages["quiz"].questions, window.messages.error) == ([], "")
     open_in(window, replace(recording, eeg=gaps * np.nan))
     assert window.top_bar.badge.text() == "SIMULATED"
     assert "no EEG" in view.case_bar.note.text()
@@ -128,7 +128,7 @@ def test_presenting_is_driven_by_arrows_and_undone_by_escape(make_window, qtbot)
     )
     window = make_window(mode="teaching")
     view = window.teaching.view
-    assert "broken.toml" in window.notices.label.text()
+    assert "broken.toml" in window.messages.notices.label.text()
     view.show_step(view.lessons[-1], 0)
     assert view.card.text.textFormat() == Qt.TextFormat.PlainText
 
@@ -151,10 +151,10 @@ def test_presenting_is_driven_by_arrows_and_undone_by_escape(make_window, qtbot)
 def test_a_live_case_goes_on_and_its_alarms_stay_in_sight(make_window, qtbot, recording):
     window = make_window()
     with Emulation("intellivue", recording, speed=20) as monitor:
-        window.monitoring.start(Connection("intellivue", monitor.port))
-        qtbot.waitUntil(lambda: window.model.now_s > 15, timeout=60_000)
-        live = window.model.case
-        window.show_screen(window.teaching)
+        window.connector.connect_to(Connection("intellivue", monitor.port))
+        qtbot.waitUntil(lambda: window.player.model.now_s > 15, timeout=60_000)
+        live = window.player.model.case
+        window.screens.turn_to(window.teaching)
         view = window.teaching.view
         assert window.top_bar.badge.text() == "SIMULATED"
         assert "live case goes on" in window.top_bar.source.text()
@@ -165,11 +165,11 @@ def test_a_live_case_goes_on_and_its_alarms_stay_in_sight(make_window, qtbot, re
         assert copy is not live
         np.testing.assert_array_equal(copy.samples, live.samples[: len(copy.samples)])
         assert window.alarms.bar.isVisible()
-        window.show_screen(window.all_screens()[0])
+        window.screens.turn_to(window.screens.bedside)
         assert not view.presentation.active
-        assert window.model.case is live
+        assert window.player.model.case is live
         assert window.top_bar.badge.text().startswith("LIVE")
-        assert window.error == ""
+        assert window.messages.error == ""
         window.monitoring.end()
 
 

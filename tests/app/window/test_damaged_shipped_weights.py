@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from depthscope.app.workers.loader import Request
+from depthscope.app.window.request import Request
 from depthscope.processing import InputError
 from depthscope.processing.formats.export import export
 from depthscope.processing.indices import base
@@ -27,6 +27,6 @@ def test_only_that_index_is_blank(
     qtbot.waitUntil(lambda: window.player.pipeline is not None, timeout=60_000)
     settle(window)
     pipeline = window.player.pipeline
-    assert "ewt_linear.json" in window.error
+    assert "ewt_linear.json" in window.messages.error
     assert not pipeline.failure
     assert np.isfinite(pipeline.case.column("depth")[-1])

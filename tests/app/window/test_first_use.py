@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication, QLabel
 from depthscope.app.window import desktop
 from depthscope.app.window.about import AboutBox
 from depthscope.app.window.main_window import MainWindow
+from depthscope.app.window.request import Request
 from depthscope.app.window.settings import Settings
-from depthscope.app.workers.loader import Request
 from depthscope.processing import read
 from depthscope.processing.errors import InputError
 from depthscope.widgets.wording import CONNECT, in_window_terms, without_flag_advice
@@ -76,9 +76,9 @@ def test_wording_names_the_menu_and_spares_file_names():
     assert without_flag_advice("µV is assumed; --unit or --scale changes it.") == "µV is assumed."
 
 
-def test_a_missing_port_is_named_before_the_dialog_closes(make_window, tmp_path):
+def test_a_missing_port_is_named_before_the_dialog_closes(make_window, connect_dialog, tmp_path):
     window = make_window()
-    dialog = window.monitoring.ask_connection()
+    dialog = connect_dialog(window)
     dialog.port.setEditText(str(tmp_path / "no port"))
     dialog.accept()
     assert dialog.isVisible()
@@ -90,8 +90,13 @@ def test_a_missing_port_is_named_before_the_dialog_closes(make_window, tmp_path)
 
 def test_messages_do_not_push_the_window_off_a_small_display(make_window, qtbot):
     window = make_window()
-    window.show_screen(window.teaching)
-    for bar in (window.errors, window.notices, window.news, window.monitoring.advice):
+    window.screens.turn_to(window.teaching)
+    for bar in (
+        window.messages.errors,
+        window.messages.notices,
+        window.messages.news,
+        window.monitoring.advice,
+    ):
         bar.say(["Something to say."])
     qtbot.wait(50)
     assert window.height() == 720
@@ -99,7 +104,7 @@ def test_messages_do_not_push_the_window_off_a_small_display(make_window, qtbot)
 
 def test_compare_hides_the_slider_where_it_does_nothing(make_window, monkeypatch):
     window, shown = make_window(), []
-    window.show_screen(window.teaching)
+    window.screens.turn_to(window.teaching)
     monkeypatch.setattr(window.teaching.view.case_bar, "show_moment", shown.append)
     page = window.teaching.view.show_page("compare")
     assert shown[-1] is False

@@ -37,8 +37,8 @@ def keys_in_force(window):
 
 
 def test_no_key_has_two_meanings_on_a_screen(window):
-    for screen in window.all_screens():
-        window.show_screen(screen)
+    for screen in window.screens.all:
+        window.screens.turn_to(screen)
         counts = Counter(keys_in_force(window))
         assert counts["Ctrl+O"] == 1
         # M marks either the running case or the one in Review; the marker disables the other.
@@ -54,7 +54,7 @@ def test_no_menu_repeats_an_underlined_letter(window):
 def test_tab_goes_round_in_reading_order_and_back(window, qtbot):
     stops = list(tab_stops(window))
     assert stops[:3] == window.top_bar.tabs.buttons()
-    traces = window.current_screen.traces
+    traces = window.screens.current.traces
     inside = [each for each in stops if traces.isAncestorOf(each)]
     assert inside[:2] == [traces.speed, traces.gain]
     for expected in [*stops, stops[0]]:
@@ -67,16 +67,16 @@ def test_tab_goes_round_in_reading_order_and_back(window, qtbot):
 @pytest.mark.parametrize("key", [Key.Key_Space, Key.Key_Return])
 def test_a_button_that_tab_led_to_can_be_pressed(window, qtbot, key):
     tab_to(qtbot, window, window.top_bar.tabs.button(1))
-    window.pause.setEnabled(True)
+    window.transport.pause.setEnabled(True)
     paused = []
-    window.pause.triggered.connect(paused.append)
+    window.transport.pause.triggered.connect(paused.append)
     qtbot.keyClick(window.focusWidget(), key)
-    assert window.reviewing
+    assert window.screens.reviewing
     assert not paused
 
 
 def test_a_list_shows_that_it_has_the_focus(window, qtbot):
-    window.show_screen(window.review)
+    window.screens.turn_to(window.review)
     cases = window.review.tabs.cases
     window.review.tabs.show_page(cases)
     ring = window.findChild(QFrame, "focusRing")
@@ -93,5 +93,5 @@ def test_the_list_of_keys_follows_the_screen(window):
         return [each.text(1) for each in KeyList(window).table.findItems(text, flags)]
 
     assert listed("Next event") == []
-    window.show_screen(window.review)
+    window.screens.turn_to(window.review)
     assert listed("Next event") == ["N"]

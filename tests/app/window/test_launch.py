@@ -65,7 +65,7 @@ def test_the_window_shows_before_heavy_imports_and_closes_while_a_worker_is_busy
     before = """
 import sys, time
 from PySide6.QtCore import QTimer
-from depthscope.app.workers.loader import Request
+from depthscope.app.window.request import Request
 from depthscope.app.window.main_window import MainWindow
 
 def open(window, request, open=MainWindow.open):

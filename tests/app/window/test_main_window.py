@@ -8,17 +8,18 @@ import numpy as np
 import pytest
 from painted import count
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QAction, QDropEvent, QImage
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtWidgets import QFileDialog, QMenu
 
 from depthscope import processing
 from depthscope.app.window.option_dialog import OptionDialog
-from depthscope.app.workers.loader import Request
+from depthscope.app.window.request import Request
 from depthscope.processing import analyze
 from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import OptionNeededError
 from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.models.weights import shipped
+from depthscope.processing.record.notebook import Notebook
 from depthscope.widgets import theme
 from depthscope.widgets.tiles import DEFAULT_TILES
 
@@ -27,21 +28,20 @@ LONG_MS = 120_000
 
 
 def item(window, text):
-    return next(
-        a for a in window.menuBar().findChildren(QAction) if a.text().replace("&", "") == text
-    )
+    menus = window.menuBar().findChildren(QMenu)
+    return next(a for menu in menus for a in menu.actions() if a.text().replace("&", "") == text)
 
 
 def numbers(window):
-    screen = window.current_screen
+    screen = window.screens.current
     return [screen.readout.number.text, *(t.number.text for t in screen.tiles.tiles.values())]
 
 
 def test_the_screen_shows_what_analyze_gives_and_paints_every_panel(make_window, settle, recording):
     window = make_window(still=True)
-    window.player.play(recording, 60)
+    window.player.play(Notebook(recording), 60)
     settle(window)
-    screen, colours = window.current_screen, theme.current()
+    screen, colours = window.screens.current, theme.current()
     columns = analyze(recording, list(screen.tiles.tiles))
     for index_id, tile in screen.tiles.tiles.items():
         value = f"{columns[index_id][59]:.{INDICES[index_id].decimals}f}"
@@ -65,7 +65,7 @@ def test_the_screen_shows_what_analyze_gives_and_paints_every_panel(make_window,
     item(window, "No filter").trigger()
     settle(window)
     np.testing.assert_allclose(
-        window.model.snapshot.picture.filtered, window.model.case.analysed(20, 60)
+        window.player.model.snapshot.picture.filtered, window.player.model.case.analysed(20, 60)
     )
 
 
@@ -73,20 +73,20 @@ def test_numbers_are_blank_at_first_dim_in_a_pause_and_blank_at_the_end(
     make_window, settle, recording
 ):
     window = make_window(still=True)
-    readout = window.current_screen.readout
-    window.player.play(recording, 2)
+    readout = window.screens.current.readout
+    window.player.play(Notebook(recording), 2)
     settle(window)
     assert set(numbers(window)) == {BLANK}
     assert readout.note.text.startswith("Collecting")
-    window.go_to(50)
-    window.pause.trigger()
+    window.transport.go_to(50)
+    window.transport.pause.trigger()
     settle(window)
     assert BLANK not in numbers(window)
     assert (readout.number.role, readout.note.text) == ("muted", "Paused")
-    window.go_to(45)
+    window.transport.go_to(45)
     settle(window)
-    assert (window.model.now_s, readout.note.text) == (45, "Paused")
-    window.go_to(90)
+    assert (window.player.model.now_s, readout.note.text) == (45, "Paused")
+    window.transport.go_to(90)
     settle(window)
     assert {*numbers(window), readout.bis.text} == {BLANK}
     assert readout.note.text == "End of recording"
@@ -96,16 +96,16 @@ def test_a_worker_error_is_shown_and_blanks_the_numbers_while_traces_go_on(
     make_window, qtbot, recording, monkeypatch, capsys
 ):
     window = make_window()
-    window.player.play(recording, 45)
+    window.player.play(Notebook(recording), 45)
     qtbot.waitUntil(lambda: BLANK not in numbers(window), timeout=LONG_MS)
     monkeypatch.setattr(Engine, "advance", lambda *_, **__: 1 / 0)
-    qtbot.waitUntil(window.errors.isVisible)
-    assert "ZeroDivisionError" in window.errors.label.text()
+    qtbot.waitUntil(window.messages.errors.isVisible)
+    assert "ZeroDivisionError" in window.messages.errors.label.text()
     assert set(numbers(window)) == {BLANK}
     assert "Traceback" not in capsys.readouterr().err
-    failed_at_s = window.model.now_s
-    qtbot.waitUntil(lambda: window.model.now_s > failed_at_s + 0.1)
-    assert window.model.snapshot.scene is None
+    failed_at_s = window.player.model.now_s
+    qtbot.waitUntil(lambda: window.player.model.now_s > failed_at_s + 0.1)
+    assert window.player.model.snapshot.scene is None
 
 
 def test_stuck_indices_and_pictures_hold_up_neither_the_rest_nor_closing(
@@ -121,10 +121,10 @@ def test_stuck_indices_and_pictures_hold_up_neither_the_rest_nor_closing(
     monkeypatch.setattr("depthscope.processing.engine.picture.make_picture", stuck)
     window = make_window(speed=10)
     try:
-        window.player.play(recording, 45)
-        qtbot.waitUntil(lambda: window.model.reading("sef95").current, timeout=LONG_MS)
-        assert window.model.reading("sampen").text(2) == BLANK
-        samples = window.model.case.raw_samples[:]
+        window.player.play(Notebook(recording), 45)
+        qtbot.waitUntil(lambda: window.player.model.reading("sef95").current, timeout=LONG_MS)
+        assert window.player.model.reading("sampen").text(2) == BLANK
+        samples = window.player.model.case.raw_samples[:]
         np.testing.assert_array_equal(samples, recording.eeg[: len(samples)])
         assert window.close()
     finally:
@@ -135,21 +135,21 @@ def test_a_dropped_bad_file_gets_a_sentence_and_leaves_the_case_running(
     make_window, settle, recording, tmp_path, capsys
 ):
     window = make_window(still=True)
-    window.player.play(replace(recording, simulated=True), 5)
+    window.player.play(Notebook(replace(recording, simulated=True)), 5)
     (path := tmp_path / "empty.mat").touch()
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(path))])
     buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *buttons))
     settle(window)
-    assert window.errors.isVisible()
-    assert "empty.mat" in window.errors.label.text()
-    assert capsys.readouterr().err == f"depthscope: {window.errors.label.text()}\n"
-    assert (window.top_bar.badge.text(), window.model.now_s) == ("SIMULATED", 5)
+    assert window.messages.errors.isVisible()
+    assert "empty.mat" in window.messages.errors.label.text()
+    assert capsys.readouterr().err == f"depthscope: {window.messages.errors.label.text()}\n"
+    assert (window.top_bar.badge.text(), window.player.model.now_s) == ("SIMULATED", 5)
 
 
 def test_an_unknown_rate_is_asked_for(make_window, qtbot, recording, tmp_path, monkeypatch):
-    def read(path, rate_hz=None):
+    def read(path, leads, rate_hz=None):
         assert threading.current_thread() is not threading.main_thread()
         if rate_hz is None:
             raise OptionNeededError("The rate is unknown.", "rate_hz")
@@ -165,31 +165,31 @@ def test_an_unknown_rate_is_asked_for(make_window, qtbot, recording, tmp_path, m
         assert not dialog.ok.isEnabled()
     dialog.field.setEditText("127,5")
     dialog.ok.click()
-    qtbot.waitUntil(lambda: window.model.case is not None, timeout=LONG_MS)
-    assert window.model.case.rate_hz == 127.5
-    assert window.assumptions.text() == "<b>Assumed</b> µV."
-    assert [each.data() for each in window.menus.recent.actions()] == [str(tmp_path / "a&b.npy")]
+    qtbot.waitUntil(lambda: window.player.model.case is not None, timeout=LONG_MS)
+    assert window.player.model.case.rate_hz == 127.5
+    assert window.footer.assumptions.text() == "<b>Assumed</b> µV."
+    assert [each.data() for each in window.opener.recent.actions()] == [str(tmp_path / "a&b.npy")]
 
     item(window, "Sampling rate (Hz)…").trigger()
     (dialog,) = (each for each in window.findChildren(OptionDialog) if each.isVisible())
     dialog.field.setEditText("250")
     dialog.ok.click()
-    qtbot.waitUntil(lambda: window.model.case.rate_hz == 250, timeout=LONG_MS)
+    qtbot.waitUntil(lambda: window.player.model.case.rate_hz == 250, timeout=LONG_MS)
 
 
 def test_choices_are_remembered(make_window):
     first = make_window()
-    first.current_screen.traces.gain.setCurrentText("20 µV/mm")
-    first.current_screen.tiles.tiles["sef95"].remove.click()
+    first.screens.current.traces.gain.setCurrentText("20 µV/mm")
+    first.screens.current.tiles.tiles["sef95"].remove.click()
     item(first, "Light").trigger()
     item(first, "EMD-signal").trigger()
     first.close()
     theme.apply(theme.DARK)
     second = make_window()
-    assert second.current_screen.traces.gain.value == 20
-    assert "sef95" not in second.current_screen.tiles.tiles
-    assert second.model.picture_options.backend == "emd-signal"
-    assert count(second.current_screen.traces.canvas, theme.LIGHT.panel) > 50_000
+    assert second.screens.current.traces.gain.value == 20
+    assert "sef95" not in second.screens.current.tiles.tiles
+    assert second.player.model.picture_options.backend == "emd-signal"
+    assert count(second.screens.current.traces.canvas, theme.LIGHT.panel) > 50_000
 
 
 def test_senseless_settings_give_way_to_the_defaults(make_window, settings_path):
@@ -203,9 +203,9 @@ def test_senseless_settings_give_way_to_the_defaults(make_window, settings_path)
     }
     settings_path.write_text(json.dumps({"version": 1, "values": values}))
     window = make_window()
-    assert list(window.current_screen.tiles.tiles) == ["sef95"]
-    assert window.current_screen.traces.speed.value == 25
-    assert window.model.picture_options.backend == "native"
+    assert list(window.screens.current.tiles.tiles) == ["sef95"]
+    assert window.screens.current.traces.speed.value == 25
+    assert window.player.model.picture_options.backend == "native"
 
 
 @pytest.mark.parametrize(
@@ -221,23 +221,23 @@ def test_settings_from_before_the_depth_index_gain_it_once(
     values = {"bedside.choices": {"tiles": tiles, "trend.indices": lines}}
     settings_path.write_text(json.dumps({"version": 1, "values": values}))
     window = make_window()
-    screen = window.current_screen
+    screen = window.screens.current
     assert (screen.tiles.chooser.ids, screen.trend.chooser.ids) == (tiles_now, lines_now)
     screen.trend.chooser.restore(lines)
     window.close()
-    assert make_window().current_screen.trend.chooser.ids == lines
+    assert make_window().screens.current.trend.chooser.ids == lines
 
 
 def test_why_this_number_adds_up_and_follows_the_case(make_window, settle, recording):
     window = make_window(still=True)
-    screen = window.current_screen
+    screen = window.screens.current
     assert not screen.why.isVisible()
     screen.readout.why.click()
-    window.player.play(recording, 2)
+    window.player.play(Notebook(recording), 2)
     settle(window)
     assert screen.why.isVisible()
     assert screen.why.bars.message.startswith("Collecting")
-    window.go_to(60)
+    window.transport.go_to(60)
     settle(window)
     _, average, *_, total = screen.why.sum.text().split()
     assert total == screen.readout.number.text
@@ -251,14 +251,14 @@ def test_spoilt_seconds_are_left_out_of_the_filtered_trace_and_the_3d_view(
     eeg = recording.eeg.copy()
     eeg[40 * 125 : 46 * 125] = np.random.default_rng(1).normal(0, 400, 6 * 125)
     window = make_window(still=True)
-    window.player.play(replace(recording, eeg=eeg), 60)
+    window.player.play(Notebook(replace(recording, eeg=eeg)), 60)
     settle(window)
-    snapshot = window.model.snapshot
+    snapshot = window.player.model.snapshot
     seconds = snapshot.picture.filtered.reshape(40, 125)
     assert np.isnan(seconds[20:26]).all()
     assert np.isfinite(seconds[:15]).all()
     assert np.isnan(snapshot.scene.amplitude_uv[np.abs(snapshot.scene.time_s + 17) < 2]).all()
-    assert "s left out: " in window.current_screen.hilbert.caveat.text()
+    assert "s left out: " in window.screens.current.hilbert.caveat.text()
 
 
 def test_own_weights_reach_the_engine_are_named_and_can_be_dropped(
@@ -274,23 +274,23 @@ def test_own_weights_reach_the_engine_are_named_and_can_be_dropped(
     replace(shipped("depth"), source="mine", simulated=True).save(tmp_path / "mine.json")
     (tmp_path / "cut.json").write_bytes((tmp_path / "mine.json").read_bytes()[:500])
     window = make_window(still=True)
-    window.player.play(recording, 15)
+    window.player.play(Notebook(recording), 15)
     settle(window)
     for name in ("mine.json", "cut.json"):
-        window.load_weights(tmp_path / name)
+        window.weights.load(tmp_path / name)
         settle(window)
-    assert window.errors.label.text().startswith("cut.json is cut off")
+    assert window.messages.errors.label.text().startswith("cut.json is cut off")
     assert window.top_bar.weights.text() == "Your weights: mine.json (fitted on simulated data)"
-    assert window.current_screen.readout.title.text() == "Depth · your weights"
+    assert window.screens.current.readout.title.text() == "Depth · your weights"
     item(window, "Use the shipped weights").trigger()
     settle(window)
-    assert (sources, window.model.now_s) == ([[], ["mine"], []], 15)
+    assert (sources, window.player.model.now_s) == ([[], ["mine"], []], 15)
     assert window.top_bar.weights.text() == ""
 
 
 def test_any_panel_is_enlarged_restored_and_saved(make_window, qtbot, tmp_path):
     window = make_window()
-    screen = window.current_screen
+    screen = window.screens.current
     for panel in screen.panels:
         size = panel.size()
         item(window, panel.accessibleName()).trigger()
@@ -306,6 +306,8 @@ def test_any_panel_is_enlarged_restored_and_saved(make_window, qtbot, tmp_path):
     assert QImage(str(tmp_path / "trend.png")).width() == pytest.approx(
         screen.trend.width() * ratio, abs=1
     )
-    dialog.fileSelected.emit(str(tmp_path / "no folder" / "trend.png"))
-    assert "Could not save" in window.errors.label.text()
+    (table := tmp_path / "case.csv").write_text("1,2")
+    dialog.fileSelected.emit(str(table))
+    assert "not written over" in window.messages.errors.label.text()
+    assert table.read_text() == "1,2"
     dialog.reject()
