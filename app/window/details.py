@@ -12,7 +12,8 @@ from depthscope.widgets.wording import in_window_terms
 
 
 def _facts(record: CaseRecord) -> dict[str, str]:
-    recording, patient, start = record.recording, record.patient, record.start
+    recording, patient = record.recording, record.patient
+    start, form = recording.clock_at(0), "%Y-%m-%d " * bool(recording.start) + "%H:%M:%S %Z"
     first, *others = (lead.name for lead in record.leads)
     leads = ", ".join([first + " (gives the number)" * bool(others), *others])
     age = "" if patient.age_years is None else f"{patient.age_years:g} years"
@@ -23,7 +24,7 @@ def _facts(record: CaseRecord) -> dict[str, str]:
         "Filters": recording.filters_in_words,
         "Numerics": ", ".join(f"{k} ({each.unit})" if each.unit else k for k, each in numerics),
         "Patient": ", ".join(filter(None, [patient.label, age, patient.technique])),
-        "Start": f"{start:%Y-%m-%d %H:%M:%S %Z}".strip() if start else "",
+        "Start": start.strftime(form).strip() if start else "",
         "Length": clock(max(recording.duration_s, record.case.duration_s)),
     }
 

@@ -26,11 +26,13 @@ QUESTIONS: dict[str, tuple[str, tuple[str, ...], tuple[float, float] | None]] = 
     "unit": ("Unit", ("uV", "mV", "V"), None),
     "scale": ("µV for each count", (), (1e-9, 1e9)),
     "channel": ("Channel", (), None),
+    "start": ("Start time", (), None),
     "reference": ("File with the reference score", (), None),
 }
 HINTS = {
     "rate_hz": f"From {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g}",
     "unit": "That of the numbers in the file: uV, mV or V",
+    "start": "Such as 09:30:00, or 2024-03-14T09:30:00",
     "scale": "A number above 0, from the amplifier's manual",
 }
 

@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from depthscope.processing.arrays import runs
+from depthscope.processing.events import Drug, Milestone
 from depthscope.processing.record.alarms import PRIORITIES, Change, Limits, Priority
 from depthscope.widgets.alarms import sound as alarm_sound
 from depthscope.widgets.alarms.bar import AlarmBar
@@ -123,12 +124,18 @@ def test_the_log_pairs_beginning_and_end(qtbot):
 
 
 @pytest.mark.parametrize(
-    ("keys", "text"),
-    [("3", "Incision"), ("6150\n", "Propofol 150 mg"), ("6\n", "Propofol"), ("BP 80\n", "BP 80")],
+    ("keys", "text", "data"),
+    [
+        ("3", "Incision", Milestone.INCISION),
+        ("6150\n", "Propofol 150 mg", Drug("propofol", 150, "mg")),
+        ("6\n", "Propofol", Drug("propofol")),
+        ("BP 80\n", "BP 80", None),
+    ],
 )
-def test_marks_by_keyboard(qtbot, keys, text):
+def test_marks_by_keyboard(qtbot, keys, text, data):
     qtbot.addWidget(dialog := MarkDialog())
     dialog.show()
     for key in keys:
         qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return if key == "\n" else key)
-    assert (dialog.text, dialog.result()) == (text, 1)
+    event = dialog.event_at(7)
+    assert (event.time_s, event.text, event.data, dialog.result()) == (7, text, data, 1)

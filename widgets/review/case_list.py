@@ -27,7 +27,7 @@ from depthscope.widgets.controls import ElidedLabel, plain_tip
 from depthscope.widgets.job import Job
 from depthscope.widgets.review.case_figures import figure, length, percent, style_rows
 from depthscope.widgets.review.case_survey import Row, survey
-from depthscope.widgets.wording import in_window_terms
+from depthscope.widgets.wording import NOT_OPEN, in_window_terms
 from depthscope.widgets.worker import describe
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class _Item(QTreeWidgetItem):
         self.remark(*doubts, *row.remarks)
 
     def remark(self, *sentences: str) -> None:
-        text = " · ".join(map(in_window_terms, sentences))
+        text = " · ".join(in_window_terms(each, NOT_OPEN) for each in sentences)
         self._keys[_REMARK] = text.lower() or None
         self.setText(_REMARK, text)
         self.setToolTip(_REMARK, plain_tip(text))

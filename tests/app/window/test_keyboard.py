@@ -90,7 +90,7 @@ def test_a_list_shows_that_it_has_the_focus(window, qtbot):
 def test_the_list_of_keys_follows_the_screen(window):
     def listed(text):
         flags = Qt.MatchFlag.MatchExactly | Qt.MatchFlag.MatchRecursive
-        return [each.text(1) for each in KeyList(window).table.findItems(text, flags)]
+        return [each.text(1) for each in KeyList(window.menuBar()).table.findItems(text, flags)]
 
     assert listed("Next event") == []
     window.screens.turn_to(window.review)

@@ -1,6 +1,7 @@
 """The window's command, in a process of its own."""
 
 import os
+import signal
 import subprocess
 import sys
 
@@ -8,6 +9,9 @@ import pytest
 from PySide6.QtGui import QImage
 
 from depthscope.app.commands import HEADLESS
+from depthscope.processing import read
+from depthscope.processing.devices.emulation import Emulation
+from depthscope.processing.live.resuming import kept_case
 
 needs_x11 = pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a screen")
 
@@ -79,3 +83,49 @@ Request.read = lambda request: time.sleep(1000)
     result = run(before=before)
     assert (result.returncode, result.stdout, result.stderr) == (0, "True []\n", "")
     assert settings_path.exists()
+
+
+SIGNALLED = """
+import os, signal, time
+from pathlib import Path
+from PySide6.QtCore import QTimer
+from depthscope.app.window.main_window import MainWindow
+from depthscope.processing.formats.edf import writer
+
+signal.signal(signal.SIGHUP, signal.{on_hangup})
+write, show = writer.write, MainWindow.show
+
+def signalled_write(*given):
+    notices = write(*given)
+    for name in {names}:
+        os.kill(os.getpid(), getattr(signal, name))
+    time.sleep(0.5)
+    return notices
+
+def export_soon(window):
+    if window.player.model.now_s < 3:
+        QTimer.singleShot(50, lambda: export_soon(window))
+    else:
+        window.outputs.export(Path({export!r}))
+
+writer.write = signalled_write
+MainWindow.show = lambda window: (show(window), export_soon(window))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
+@pytest.mark.parametrize(
+    ("on_hangup", "names"), [("SIG_DFL", ["SIGHUP"]), ("SIG_IGN", ["SIGHUP", "SIGTERM"])]
+)
+def test_a_signal_closes_the_live_case_and_lets_an_export_finish(
+    screen, recording, tmp_path, on_hangup, names
+):
+    case, export = tmp_path / "case.dscope", tmp_path / "out" / "case.edf"
+    before = SIGNALLED.format(on_hangup=on_hangup, names=names, export=str(export))
+    with Emulation("intellivue", recording, speed=5) as monitor:
+        words = "monitor", "--device", "intellivue", "--port", monitor.port, "--record", case
+        result = run(*words, before=before)
+    assert (result.returncode, result.stderr) == (128 + getattr(signal, names[-1]), "")
+    assert list(export.parent.iterdir()) == [export]
+    assert read(case).duration_s >= read(export).duration_s - 1 > 1
+    assert kept_case(case).closed
