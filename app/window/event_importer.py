@@ -48,6 +48,9 @@ class EventImporter(QObject):
                 lambda error: self.failed.emit(describe(error)),
             )
 
+    def stop(self) -> None:
+        self._job.cancel()
+
     def _ask(self) -> None:
         near = self._record.recording.path if self._record else None
         title, folder = "Import events from a table", str(near.parent) if near else ""

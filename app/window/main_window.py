@@ -137,10 +137,9 @@ class MainWindow(QMainWindow):
         self._shut = True
         self.monitoring.end(patience_s=patience_s)
         self.opener.cancel()
-        for part in (self.connector, self.alarms, self.screens, self.player):
+        running = self.alarms, self.screens, self.player
+        for part in (self.connector, self.weights, self.importer, self.saver, *running):
             part.stop()
-        if self.saver.unsaved:
-            self.saver.save(self.saver.unsaved)
         for screen in self.screens.all:
             screen.store(self.settings)
         self.settings.set("geometry", bytes(self.saveGeometry().toBase64().data()).decode())

@@ -56,6 +56,12 @@ class NoteSaver(QObject):
         self._leave = again if self.busy else None
         return not self.busy
 
+    def stop(self) -> None:
+        """Try a last time to save, and ask nothing."""
+        self._leave = None
+        if self.unsaved:
+            self.save(self.unsaved)
+
     def _go_on(self) -> None:
         if self._due:
             notebook = self._due.pop(0)

@@ -68,6 +68,9 @@ class WeightsChooser(QObject):
             lambda error: self.failed.emit(describe(error)),
         )
 
+    def stop(self) -> None:
+        self._job.cancel()
+
     def _ask(self) -> None:
         kinds = "DepthScope weights (*.json);;All files (*)"
         name, _ = QFileDialog.getOpenFileName(self._page, "Use your own weights", "", kinds)

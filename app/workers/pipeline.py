@@ -117,9 +117,9 @@ class Pipeline(BasePipeline):
         That call takes in the source's last samples and judges their alarms. It waits for the
         engine until that has stood still for the seconds given.
         """
-        kept = [self._workers.pop(name) for name in (SOURCE, ENGINE, ALARMS)]
+        receiver, engine, watcher = map(self._workers.pop, (SOURCE, ENGINE, ALARMS))
         self.stop()
-        return partial(_finish, self._source, *kept)
+        return partial(_finish, self._source, receiver, engine, watcher)
 
     def settle(self) -> bool:
         """Pass on all results at once, and tell whether nothing more is to come for now."""
