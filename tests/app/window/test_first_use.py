@@ -15,7 +15,6 @@ from depthscope.app.window.request import Request
 from depthscope.app.window.settings import Settings
 from depthscope.processing import read
 from depthscope.processing.errors import InputError
-from depthscope.widgets.wording import CONNECT, in_window_terms, without_flag_advice
 
 
 @pytest.mark.parametrize(("width", "height"), [(1280, 720), (1536, 824), (1920, 1080)])
@@ -77,6 +76,7 @@ def test_wording_names_the_menu_and_spares_file_names():
 
 
 def test_a_missing_port_is_named_before_the_dialog_closes(make_window, connect_dialog, tmp_path):
+def test_a_missing_port_is_named_before_the_dialog_closes(make_window, tmp_path):
     window = make_window()
     dialog = connect_dialog(window)
     dialog.port.setEditText(str(tmp_path / "no port"))
