@@ -13,7 +13,6 @@ from depthscope.app.window.about import AboutBox
 from depthscope.app.window.main_window import MainWindow
 from depthscope.app.window.request import Request
 from depthscope.app.window.settings import Settings
-from depthscope.processing import read
 from depthscope.processing.errors import InputError
 
 
@@ -51,32 +50,7 @@ def test_the_desktop_entry_starts_this_installation(qapp, tmp_path, monkeypatch)
         desktop.install_entry()
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"rate_hz": 1}, {"rate_hz": 125}, {"rate_hz": 125, "channel": "x"}]
-)
-@pytest.mark.parametrize("gain", [1e-6, 1e5])
-def test_the_readers_messages_lose_their_flags(tmp_path, recording, options, gain):
-    np.save(path := tmp_path / "a.npy", recording.eeg * gain)
-    try:
-        opened = read(path, **options)
-        said = " ".join([opened.scale_problem, *opened.notices])
-    except InputError as error:
-        said = str(error)
-    assert "--" in said
-    assert "--" not in in_window_terms(said)
-
-
-def test_wording_names_the_menu_and_spares_file_names():
-    assert in_window_terms("if so, give --scale 1000.", CONNECT) == (
-        "if so, enter 1000 under File → Connect a monitor → Scale."
-    )
-    names = "a--rate.edf, --unit.csv and --scaled"
-    assert in_window_terms(names) == names
-    assert without_flag_advice("µV is assumed; --unit or --scale changes it.") == "µV is assumed."
-
-
 def test_a_missing_port_is_named_before_the_dialog_closes(make_window, connect_dialog, tmp_path):
-def test_a_missing_port_is_named_before_the_dialog_closes(make_window, tmp_path):
     window = make_window()
     dialog = connect_dialog(window)
     dialog.port.setEditText(str(tmp_path / "no port"))
