@@ -37,9 +37,13 @@ _CLOCK = re.compile(
 _ENDING = r"\.(?:[a-z][a-z\d_]{1,5})\b"
 #: What is left of a name that is not known: a file, a path, or a stamp as on a BIS export.
 _UNKNOWN_NAME = re.compile(
-    rf"[\w)\]]{_ENDING}|(?:^|\s)(?:~?/|[a-z]:\\|\\\\)\w|[a-z]\d{{6}}", re.IGNORECASE
+    r"[\w)\]]\.(?:[ct]sv|txt|xls[xm]?|ods|[be]df|mat|np[yz]|vital|dscope|zip|gz|r[24]a|spa|\w_a)\b"
+    r"|(?:^|\s)(?:~?/|[a-z]:\\|\\\\)\w|[a-z]\d{{6}}",
+    re.IGNORECASE,
 )
 _QUOTED = re.compile(r'"([^"]*[^\W\d_][^"]*)"')
+#: A notice on another file opens with its name, and perhaps with a sheet's.
+_OPENING = rf"^[^:]{{1,255}}{_ENDING}(?:: [^\s:]+(?: [^\s:]+){{0,2}})?(?=: (?-i:[A-Z]))"
 #: A file or a patient with such a name does not take the word out of every sentence.
 _ORDINARY = DRUG_NAMES | frozenset(
     "the and one two not for from with out eeg bis sqi csv edf file data case time rate unit "  # noqa: SIM905
@@ -61,7 +65,8 @@ def without_identity(recording: Recording, files: Iterable[Path | None]) -> tupl
     label = _pattern(who, own)
     names = _pattern([*who, *stems, *quoted], own, paths, stems)
 
-    notices = [_hidden(notice, names) for notice in recording.notices]
+    in_notices = re.compile(f"{_OPENING}|{names.pattern}", re.IGNORECASE)
+    notices = [_hidden(notice, in_notices) for notice in recording.notices]
     kept = [notice for notice in notices if not _UNKNOWN_NAME.search(notice)]
     if len(kept) < len(notices):
         kept.append("Some notices named a file, and were left out with the patient's identity.")
@@ -71,6 +76,7 @@ def without_identity(recording: Recording, files: Iterable[Path | None]) -> tupl
         recording,
         name="",
         start=None,
+        start_time=None,
         notices=kept,
         events=events,
         patient=replace(patient, label="", age_years=age_years),

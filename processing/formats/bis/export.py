@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from depthscope.processing.arrays import Floats, runs
-from depthscope.processing.errors import Code, InputError
+from depthscope.processing.errors import Code, InputError, Message
 from depthscope.processing.formats import text
 from depthscope.processing.formats.bis import files as bis_files
 from depthscope.processing.formats.bis import spa as bis_spa
@@ -103,10 +103,8 @@ def _locate(path: Path, notices: list[str]) -> Export:
         export = max(found, key=_worth)
         if len(found) > 1:
             name = Path(next(iter(export.values())).name).stem
-            notices.append(
-                f"The zip holds {len(found):,} exports; opened {name}, the longest. "
-                "Unpack it to open another."
-            )
+            told = f"The zip holds {len(found):,} exports; opened {name}, the longest."
+            notices.append(Message(f"{told} Unpack it to open another.", path=Path(name)))
         return export
     export = bis_files.beside(path)
     if re.search(bis_spa.HEADING, text.decode_start(head) or "", re.IGNORECASE):

@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from depthscope.processing.arrays import Bools, Floats, runs
-from depthscope.processing.errors import InputError
+from depthscope.processing.errors import Code, InputError, advising
 from depthscope.processing.formats.case_log import Words, shown_text
 from depthscope.processing.formats.edf import log as edf_log
-from depthscope.processing.formats.edf.patient import field_of
 from depthscope.processing.formats.edf.header import GAP_TEXT, MONTHS, SIGNAL_FIELDS, TAG
+from depthscope.processing.formats.edf.patient import field_of
 from depthscope.processing.formats.export import Content, Track
 from depthscope.processing.recording import Numeric, Recording
 
@@ -97,7 +97,9 @@ def _short(value: float, rounding: Any = round) -> str:
         text = f"{rounding(value * 10**places) / 10**places:.{places}f}"
         if len(text := text.rstrip("0").rstrip(".") if places else text) <= 8:
             return text
-    raise InputError(f"A value of {value:.3g} is too large for EDF; convert to .csv instead.")
+    raise InputError(
+        f"A value of {value:.3g} is too large for EDF; convert to .csv instead.", Code.TOO_LARGE
+    )
 
 
 def _fit_scale(values: Floats, steps: int) -> _Scale:
@@ -125,7 +127,8 @@ def _record_duration(rates_hz: list[float]) -> float:
     errors = np.abs(np.rint(samples) / samples - 1).max(axis=1)
     best = np.maximum(errors, 1e-13).argmin()
     if errors[best] > 5e-7:
-        raise InputError("The channels' rates fit no common EDF record; choose one with --channel.")
+        finding = "The channels' rates fit no common EDF record"
+        raise InputError(advising(Code.AMBIGUOUS, finding, "choose one with --channel"))
     return float(durations_s[best])
 
 
@@ -230,7 +233,9 @@ def _header(
     date, day, time = "X", "01.01.85", "00.00.00"
     if start := recording.start:
         date = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year:04}"
-        day, time = f"{start:%d.%m.%y}", f"{start:%H.%M.%S}"
+        day = f"{start:%d.%m.%y}"
+    if clock := start or recording.start_time:
+        time = f"{clock:%H.%M.%S}"
     name = _ascii(recording.name).replace(" ", "_")[:30] or "X"
     # The word would mark a real case as simulated.
     name = name if recording.simulated else re.sub("(?i)simulated", "sim", name)
@@ -273,7 +278,8 @@ def write(content: Content, path: Path, suffix: str) -> list[str]:
         holes_s = runs((missing & kept[:, None]).ravel()) * record_s / count
         events = [Words(e.time_s, shown_text(e), e.duration_s) for e in recording.events]
         events += [Words(a, GAP_TEXT, b - a) for a, b in holes_s.tolist()]
-        offset_s = recording.start.microsecond / 1e6 if recording.start else 0.0
+        clock = recording.start or recording.start_time
+        offset_s = clock.microsecond / 1e6 if clock else 0.0
         notes = _annotations(np.flatnonzero(kept) * record_s, events, offset_s)
         note_count = math.ceil(max(map(len, notes)) / spool.width)
         file.write(_header(recording, patient, spool, kept, record_s, note_count))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 
@@ -32,6 +31,7 @@ from depthscope.processing.formats.table import reader as table
 from depthscope.processing.formats.table import rows as table_rows
 from depthscope.processing.formats.table.export_layout import CHANNEL, LOG, PIECE, Headings
 from depthscope.processing.formats.table.layout import Column, Layout
+from depthscope.processing.numerics import USUAL
 from depthscope.processing.recording import Numeric
 
 # Version 1 had no numerics faster than this, so such rows are samples under another heading.
@@ -69,15 +69,19 @@ def open_source(request: Request) -> Source:
         return table.open_source(request)
     source.simulated = "simulated" in body.headings.fixed
     source.origin = Origin(float(body.times_s[0]))
-    with suppress(ValueError, OverflowError):
-        start = datetime.fromisoformat(body.first("start"))
-        source.origin = Origin.at(start).later(float(body.times_s[0]))
+    try:
+        if start := body.first("start"):
+            source.origin = Origin.at(datetime.fromisoformat(start)).later(source.origin.time_s)
+    except (ValueError, OverflowError):
+        source.notices.append("The start is no longer written in ISO 8601, and is left unknown.")
     source.patient = patient_of(body.first("patient"), source.origin.start)
     rate_hz = _take_log(body, source) if body.headings.has_log else _take_version_1(body, source)
     if request.score_only:
         return source if "bis" in source.numerics else table.open_source(request)
     if body.headings.channels:
         _add_channels(body, rate_hz, request, source)
+    elif source.analysed:  # Its heading was changed.
+        return table.open_source(request)
     return source
 
 
@@ -88,7 +92,8 @@ def _read_body(
     numbers = (cell for row in headings.rows for cell in row[: headings.numerics.stop])
     decimal = "," if headings.separator != "," and any("," in cell for cell in numbers) else "."
     columns = [Column(i, Heading(name), "number", []) for i, name in enumerate(headings.names)]
-    layout = Layout(request.path, encoding, headings.separator, decimal, 1, columns, "")
+    skip = headings.above + 1
+    layout = Layout(request.path, encoding, headings.separator, decimal, skip, columns, "")
     sparse, stamps, filled = [*headings.numerics, *headings.fixed.values()], [], []
     for frame in table_rows.blocks(layout, [0], sparse, notices):
         stamps.append(table_rows.to_numbers(frame[0], decimal)[0])
@@ -131,12 +136,19 @@ def _take_version_1(body: _Body, source: Source) -> None:
 def _add_unlogged(body: _Body, column: int, source: Source) -> None:
     name = body.headings.names[column].lower()
     name = "emg" if name == "bis_emg" else name
-    if len(cells := body.cells(column)):
-        values = body.numbers(cells)
-        if not body.headings.has_log:
-            values[values == -1] = np.nan
+    if not len(cells := body.cells(column)):
+        return
+    times_s, values = cells.index.to_numpy(np.float64), body.numbers(cells)
+    if body.headings.has_log:
         values = export_layout.numeric_values(values)
-        source.numerics[name] = numeric(name, cells.index.to_numpy(), values, source.notices)
+    else:
+        values[values == -1] = np.nan
+    if name in USUAL and USUAL[name].of_eeg:
+        found = numeric(name, times_s, values, source.notices)
+    else:
+        step_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 5.0
+        found = Numeric(times_s, values, 2 * step_s)
+    source.numerics[name] = replace(found, unit=case_log.unit_of_version_1(name))
 
 
 def _take_log(body: _Body, source: Source) -> float | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -23,6 +24,7 @@ CHANNEL = re.compile(r"(.*) \((uV|no unit)\)", re.DOTALL)
 FIXED = re.compile(
     rf"event(_\d+)?|duration(_\d+)?_s|simulated|start|source|patient|filters(_\d+)?|{LOG}"
 )
+_BEGINNING = re.compile(r' *"?time_s"? *([,;\t])')
 _LINE_CHARS = 1 << 22
 
 
@@ -32,6 +34,8 @@ class Headings:
 
     names: list[str]
     separator: str
+    #: How many lines, such as a title, were put above them.
+    above: int
     channels: range
     numerics: range
     fixed: dict[str, int]
@@ -46,40 +50,43 @@ class Headings:
 def read_headings(path: Path, encoding: str) -> Headings | None:
     """None for a table that is laid out in another way."""
     with text.open_text(path, encoding) as file:
-        if not (begins := re.match(r'"?time_s"?([,;\t])', first := file.readline(_LINE_CHARS))):
-            return None
-        lines = [first, *islice(iter(lambda: file.readline(_LINE_CHARS), ""), 50)]
-    try:
-        names, *rows = csv.reader(lines, delimiter=begins[1])
-    except csv.Error:
+        lines = [*islice(iter(lambda: file.readline(_LINE_CHARS), ""), 50)]
+    if not (begins := next(filter(None, map(_BEGINNING.match, lines)), None)):
         return None
-    while not names[-1]:
+    above = lines.index(begins.string)
+    found: list[list[str]] = []
+    with suppress(csv.Error):  # At a cell that is too long.
+        found.extend(csv.reader(lines[above:], delimiter=begins[1], skipinitialspace=True))
+    cells, *rows = found or [[]]
+    names = [unguard_cell(cell).strip() for cell in cells]
+    while names and not names[-1]:
         names.pop()
     if "event" not in names:
         return None
-    names, events = [*map(unguard_cell, names)], names.index("event")
+    events = names.index("event")
     numerics = next(i for i in range(1, len(names)) if not CHANNEL.fullmatch(names[i]))
     fixed = {name: i for i, name in enumerate(names) if i >= events and FIXED.fullmatch(name)}
     if LOG not in fixed:
         # Version 1 has no mark of its own, so all has to be as it wrote it.
         between = names[numerics:events]
-        as_written = all(name == name.lower() for name in between) and events > 1
+        as_written = all(name == name.lower() for name in between) and events > 1 and not above
         if not (as_written and len(fixed) == len(names) - events and "duration_s" in fixed):
             return None
-    return Headings(names, begins[1], range(1, numerics), range(numerics, events), fixed, rows)
+    places = range(1, numerics), range(numerics, events)
+    return Headings(names, begins[1], above, *places, fixed, rows)
 
 
 def is_export(path: Path) -> bool:
     """Whether the table is as `convert` left it. One that was edited may hold someone's work."""
     headings = read_headings(path, "utf-8")
-    if headings is None or headings.separator != "," or not headings.rows:
+    if headings is None or headings.separator != "," or headings.above or not headings.rows:
         return False
     numbers = slice(1, headings.numerics.stop)
     try:
         return headings.rows[0][0] == "0.0" and all(
             len(row) == len(headings.names)
             and row[0] == repr(float(row[0]))
-            and all(cell in ("", "NaN") or cell == number_cell(float(cell)) for cell in row[numbers])
+            and all(cell == number_cell(float(cell)) for cell in row[numbers] if cell)
             for row in headings.rows
         )
     except (ValueError, IndexError):
