@@ -60,8 +60,10 @@ def imported_by(path, module, modules):
         elif isinstance(node, ast.ImportFrom):
             for name in (f"{node.module}.{alias.name}" for alias in node.names):
                 yield name if name in modules else node.module
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            yield package + node.value if node.value.startswith(".") else node.value
+        elif isinstance(node, ast.JoinedStr):
+            yield package + str(getattr(node.values[-1], "value", "")) if node.values else ""
+        elif isinstance(node, ast.Constant):
+            yield node.value
 
 
 def test_no_module_is_part_of_an_import_circle():

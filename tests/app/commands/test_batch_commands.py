@@ -68,7 +68,7 @@ def test_analyze_mirrors_a_folder_and_does_not_read_its_own_output(words, capsys
         assert sorted(tables("cases/out")) == ["a.csv", "b.csv", "c.csv"]
         assert list(tables("cases/out/day2")) == ["d.csv"]
         first = tables("cases/out")
-        Path("cases/out/a.csv").write_text("damaged")
+        Path("cases/out/a.csv").write_bytes(first["a.csv"][:100])
     assert main(["analyze", *words, "-o", "cases/out", "--fresh"]) == 1
     assert "earlier run" not in capsys.readouterr().err
     assert tables("cases/out") == first
