@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from depthscope.processing.dsp.entropy import sample_entropy
     from depthscope.processing.dsp.filters import emd_fft_filter
     from depthscope.processing.dsp.hilbert import hilbert_huang
+    from depthscope.processing.dsp.hilbert_spectrum import hilbert_spectrum
     from depthscope.processing.engine.engine import analyze
     from depthscope.processing.errors import InputError
     from depthscope.processing.formats import read
@@ -27,6 +28,7 @@ __all__ = [
     "emd",
     "emd_fft_filter",
     "hilbert_huang",
+    "hilbert_spectrum",
     "open_case",
     "read",
     "sample_entropy",
@@ -39,6 +41,7 @@ _HOMES = {
     "emd": "dsp.emd",
     "emd_fft_filter": "dsp.filters",
     "hilbert_huang": "dsp.hilbert",
+    "hilbert_spectrum": "dsp.hilbert_spectrum",
     "open_case": "record.case_record",
     "read": "formats",
     "sample_entropy": "dsp.entropy",

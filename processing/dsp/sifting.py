@@ -29,7 +29,7 @@ _SPENT_SUM = 0.005
 
 @_step
 def _find_turns_with_ties(x: Floats, n: int, turns: Ints) -> int:
-    """`_find_turns` where neighbours may be equal: a plateau turns at its middle."""
+    """`find_turns` where neighbours may be equal: a plateau turns at its middle."""
     count = 0
     level_from = 0
     # Two habits of EMD-signal, kept so that the back ends agree: the last step stands in for the
@@ -47,7 +47,7 @@ def _find_turns_with_ties(x: Floats, n: int, turns: Ints) -> int:
 
 
 @_step
-def _find_turns(x: Floats, n: int, turns: Ints) -> int:
+def find_turns(x: Floats, n: int, turns: Ints) -> int:
     """Put the positions of the extrema of `x[:n]` into `turns`, and return their number."""
     count = 0
     rose = np.uint64(x[1] > x[0])
@@ -195,6 +195,35 @@ def _evaluate(spline: Floats, size: int, n: int, out: Floats) -> None:
 
 
 @_step
+def envelopes(
+    mode: Floats,
+    n: int,
+    turns: Ints,
+    count: int,
+    beyond: Ints,
+    splines: Floats,
+    even: Floats,
+    odd: Floats,
+) -> None:
+    """Draw the splines through the even and the odd of three or more turning points."""
+    p, q = splines[0], splines[1]
+    for side in range(2):
+        _mirror(mode, turns, count, side * (n - 1), beyond[side])
+    p_size = _gather_knots(
+        mode, turns[0:count], beyond[0, 0], beyond[1, 0], p[_POSITION], p[_HEIGHT]
+    )
+    q_size = _gather_knots(
+        mode, turns[1:count], beyond[0, 1], beyond[1, 1], q[_POSITION], q[_HEIGHT]
+    )
+    padded = max(p_size, q_size)
+    _set_equations(p, p_size, padded)
+    _set_equations(q, q_size, padded)
+    _solve_both(p, q, padded - 2)
+    _evaluate(p, p_size, n, even)
+    _evaluate(q, q_size, n, odd)
+
+
+@_step
 def _straddles_zero(x: Floats, turns: Ints, count: int, beyond: Ints) -> bool:
     """Whether no knot of the upper envelope is negative, and none of the lower is positive."""
     even_sign = 1.0 if x[turns[0]] > x[turns[1]] else -1.0
@@ -272,33 +301,19 @@ def _sift(
     """Move modes from `rest` into the rows of `imfs`, and return their number."""
     n = len(rest)
     mode, previous, even, odd = signals[0], signals[1], signals[2], signals[3]
-    p, q = splines[0], splines[1]
     for number in range(len(imfs)):
         for i in range(n):
             mode[i] = rest[i]
-        count = _find_turns(mode, n, turns)
+        count = find_turns(mode, n, turns)
         for _ in range(max_siftings):
             if count <= 2:
                 return number
-            for side in range(2):
-                _mirror(mode, turns, count, side * (n - 1), beyond[side])
-            p_size = _gather_knots(
-                mode, turns[0:count], beyond[0, 0], beyond[1, 0], p[_POSITION], p[_HEIGHT]
-            )
-            q_size = _gather_knots(
-                mode, turns[1:count], beyond[0, 1], beyond[1, 1], q[_POSITION], q[_HEIGHT]
-            )
-            padded = max(p_size, q_size)
-            _set_equations(p, p_size, padded)
-            _set_equations(q, q_size, padded)
-            _solve_both(p, q, padded - 2)
-            _evaluate(p, p_size, n, even)
-            _evaluate(q, q_size, n, odd)
+            envelopes(mode, n, turns, count, beyond, splines, even, odd)
             straddled = _straddles_zero(mode, turns, count, beyond)
             mode, previous = previous, mode
             for i in range(n):
                 mode[i] = previous[i] - 0.5 * (even[i] + odd[i])
-            count = _find_turns(mode, n, turns)
+            count = find_turns(mode, n, turns)
             if (
                 straddled
                 and abs(count - _zero_crossings(mode, n)) < 2
@@ -314,17 +329,17 @@ def _sift(
     return 0
 
 
-def sift(x: Floats, max_imfs: int, max_siftings: int) -> Floats:
-    """The modes, shape (modes, samples), of five or more finite samples with unit deviation."""
-    n = len(x)
-    imfs = np.empty((max_imfs, n))
-    found = _sift(
-        np.array(x, np.float64),
-        imfs,
-        max_siftings,
+def work_arrays(n: int) -> tuple[Floats, Floats, Ints, Ints]:
+    """Room to sift `n` samples: four signals, the splines, the turning points and their images."""
+    return (
         np.zeros((4, n + WORD)),
         np.empty((2, _CURVE + 1, n // 2 + 2 * _MIRRORED + 2)),
         np.empty(n, np.int64),
         np.empty((2, 2, _MIRRORED, 2), np.int64),
     )
-    return imfs[:found]
+
+
+def sift(x: Floats, max_imfs: int, max_siftings: int) -> Floats:
+    """The modes, shape (modes, samples), of five or more finite samples with unit deviation."""
+    imfs = np.empty((max_imfs, len(x)))
+    return imfs[: _sift(np.array(x, np.float64), imfs, max_siftings, *work_arrays(len(x)))]
