@@ -58,7 +58,7 @@ def jump_s(window: MainWindow, recording: Recording, hours: int) -> float:
         for number, time_s in enumerate(JUMPS_S):
             window.transport.go_to(time_s + 3600 * (number * 7 % hours))
             fill(window)
-            assert window.review.model.snapshot.scene is not None
+            assert window.review.model.terrain.relief is not None
 
     return best_times(jump, rounds=2)[0] / len(JUMPS_S)
 

@@ -22,6 +22,7 @@ from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets import marks
 
 if TYPE_CHECKING:
+    from depthscope.processing.dsp.relief import Relief
     from depthscope.processing.dsp.surface import Scene
     from depthscope.processing.engine.picture import Picture
 
@@ -68,16 +69,17 @@ class Status:
 
 @dataclass(frozen=True)
 class PictureOptions:
-    """How the filtered trace and the Hilbert-Huang view are to be made."""
+    """How the filtered trace and the view as published are to be made."""
 
     filter_id: str = "emd_fft"
     backend: str = "native"
     after_filter: bool = True
+    with_scene: bool = False
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The filtered trace and the Hilbert-Huang scene at one second, or why there are none."""
+    """The filtered trace and the published scene at one second, or why there are none."""
 
     picture: Picture | None = None
     scene: Scene | None = None
@@ -86,6 +88,32 @@ class Snapshot:
     filter_id: str = ""
     #: What is said about the spoilt seconds in the window.
     caveat: str = ""
+
+
+@dataclass(frozen=True)
+class ReliefOptions:
+    """The span of the Hilbert-Huang view, infinite for the whole case, and any moment held."""
+
+    span_s: float = math.inf
+    held_s: int | None = None
+
+    @property
+    def whole_case(self) -> bool:
+        return math.isinf(self.span_s)
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """The reliefs that `options` asked for at one second, or why there are none."""
+
+    relief: Relief | None = None
+    held: Relief | None = None
+    reason: str = ""
+    options: ReliefOptions | None = None
+    time_s: int = 0
+    #: The top of the automatic height, and the share of the span that is computed.
+    top_uv: float = 10.0
+    progress: float = 1.0
 
 
 def _is_blind_to_suppression(case: Case, index_id: str, second: int) -> bool:
@@ -107,6 +135,7 @@ class CaseModel(QObject):
     #: Values, status or the time span changed. Emitted a few times a second at most.
     updated = Signal()
     snapshot_changed = Signal()
+    terrain_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -118,6 +147,9 @@ class CaseModel(QObject):
         self.status = Status(halted="No case is open")
         self.snapshot = Snapshot(reason=self.status.halted)
         self.picture_options = PictureOptions()
+        self.terrain = Terrain(reason=self.status.halted)
+        #: None while no panel wants a relief.
+        self.relief_options: ReliefOptions | None = None
         #: The file name of the user's weights, for each index that runs on such.
         self.own_weights: Mapping[str, str] = {}
         #: The lower and upper alarm limits of depth, where alarms watch this case.
@@ -152,6 +184,7 @@ class CaseModel(QObject):
         self.case, self.record, self._alpha = case, record, None
         self.move_to(case.duration_s if case else 0.0)
         self.show_results(status, {})
+        self.show_terrain(Terrain(reason=status.halted or status.working))
         self.show_snapshot(Snapshot(reason=status.halted or status.working))
 
     def move_to(self, time_s: float) -> None:
@@ -177,6 +210,11 @@ class CaseModel(QObject):
         if snapshot is not self.snapshot:
             self.snapshot = snapshot
             self.snapshot_changed.emit()
+
+    def show_terrain(self, terrain: Terrain) -> None:
+        if terrain is not self.terrain:
+            self.terrain = terrain
+            self.terrain_changed.emit()
 
     def set_picture_options(self, **changes: Any) -> None:
         self.picture_options = replace(self.picture_options, **changes)

@@ -103,6 +103,8 @@ def _style_sheet(t: Theme) -> str:
     }}
     QToolButton {{ background: transparent; padding: 3px 7px; }}
     QPushButton {{ background: {hover}; padding: 5px 16px; }}
+    QToolButton[raised="true"] {{ padding: 3px 1px; }}
+    QToolButton[raised="true"]:!checked:!hover {{ background: {hover}; }}
     QToolButton:hover, QPushButton:hover {{ background: {t.grid}; }}
     QToolButton:pressed, QToolButton:checked, QPushButton:pressed, QPushButton:checked,
     QPushButton:default {{ background: {chosen}; color: {t.accent}; }}

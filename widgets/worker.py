@@ -29,7 +29,8 @@ def load_engine() -> None:
         import scipy.ndimage  # noqa: F401
 
         import depthscope.processing.engine.engine
-        import depthscope.processing.engine.picture  # noqa: F401
+        import depthscope.processing.engine.picture
+        import depthscope.processing.engine.reliefs  # noqa: F401
 
 
 def describe(error: BaseException) -> str:

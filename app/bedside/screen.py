@@ -38,7 +38,7 @@ class Bedside(Screen):
         self.why.enlarge_requested.connect(self.toggle_enlarged)
         self.why.save_requested.connect(self.save_requested)
         self.traces = Traces(model)
-        self.hilbert = HilbertPanel(model)
+        self.hilbert = HilbertPanel(model, gloved=True)
         self.trend = Trend(model, MAIN_INDEX)
         self.spectra = SpectralArray(model)
         self.tiles = Tiles(model)

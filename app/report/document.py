@@ -19,7 +19,7 @@ from depthscope.app.report import page as layout
 from depthscope.app.report.agreement import draw_agreement
 from depthscope.app.report.kind import CREATOR, REPORT
 from depthscope.app.report.page import BOTTOM, LEFT, LINE, MUTED, RIGHT, Page, clock, number, wrap
-from depthscope.app.report.surfaces import draw_surfaces
+from depthscope.app.report.surfaces import draw_surface
 from depthscope.app.report.timeline import DOUBT_STYLES, Timeline
 from depthscope.processing.case import Case
 from depthscope.processing.events import Stages
@@ -157,10 +157,8 @@ def _overview(
     spans = spans or {"whole case": (0.0, case.duration_s)}
     _stage_table(page, case, spans)
     if with_eeg:
-        page.heading(
-            "3D Hilbert-Huang view", "A clean window of each stage, after the EMD+FFT filter"
-        )
-        draw_surfaces(page, case, spans)
+        page.heading("3D Hilbert-Huang view", "The whole case; height is amplitude")
+        draw_surface(page, case)
 
 
 def _origin(stages: Stages) -> str:

@@ -12,7 +12,7 @@ from depthscope.app.workers.pipeline import PICTURE_EVERY_S, RESULTS_EVERY_S, Ba
 from depthscope.processing.case import Case
 from depthscope.processing.indices import DEFAULT_IDS
 from depthscope.processing.record.case_record import CaseRecord
-from depthscope.widgets.case_model import CaseModel, Snapshot, Status
+from depthscope.widgets.case_model import CaseModel, Snapshot, Status, Terrain
 from depthscope.widgets.review.model import NO_EEG, ReviewModel
 
 ENGINE_STEP_S = 600
@@ -84,7 +84,7 @@ class ReviewPipeline(BasePipeline):
         self._pass_wants()
         complete = bool(self.failure) or (self.analysed and self._is_complete())
         if complete:
-            self._results_due = self._picture_due = 0.0
+            self._make_all_due()
             self._tick()
         return complete
 
@@ -98,7 +98,8 @@ class ReviewPipeline(BasePipeline):
     def _pass_wants(self) -> None:
         analysis, model = self._analysis, self._model
         values, histories = model.wanted(history=False), model.wanted(history=True)
-        self._pictures.wanted_at_s = model.now_s
+        self._pictures.wanted_at_s = self._reliefs.wanted_at_s = model.now_s
+        self._reliefs.wanted = model.relief_options if model.has_eeg else None
         self._pictures.wanted = model.picture_options if model.has_eeg else None
         if self._lender:
             self._lender.want("review", values | histories, history=True)
@@ -123,9 +124,21 @@ class ReviewPipeline(BasePipeline):
             if told != self._told:
                 self._told = told
                 self.changed.emit()
-        self._show_picture(now)
+        if jumped:
+            self._terrain_due = 0.0
+        reason = model.status.halted or (model.status.working if model.has_eeg else NO_EEG)
+        self._show_picture(now, reason)
+        self._show_terrain(model, self._fits_cursor, reason)
 
-    def _show_picture(self, now: float) -> None:
+    def _fits_cursor(self, terrain: Terrain) -> bool:
+        """The whole case does wherever it is. A short span may trail by a step, or in playing."""
+        if terrain.options is None or terrain.options.whole_case:
+            return True
+        if abs(self._reliefs.second(terrain.options) - terrain.time_s) <= 1:
+            return True
+        return self.playing and self._model.is_recent(terrain.time_s - 1, 1)
+
+    def _show_picture(self, now: float, reason: str) -> None:
         """Standing still, only the cursor's own picture is shown."""
         model, snapshot = self._model, self._pictures.snapshot
         second = min(math.ceil(model.now_s), self.case.whole_seconds)
@@ -138,6 +151,5 @@ class ReviewPipeline(BasePipeline):
                 return
             if snapshot is model.snapshot and abs(snapshot.time_s - second) == 1:
                 return  # A single step does not blank the view for the moment that it takes.
-        reason = model.status.halted or (model.status.working if model.has_eeg else NO_EEG)
         if model.snapshot.reason != reason:
             model.show_snapshot(Snapshot(reason=reason))

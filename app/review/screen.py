@@ -16,7 +16,7 @@ from depthscope.app.window.screen import GAP, Screen
 from depthscope.processing.indices.models.weights import GivenWeights
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets.case_model import CaseModel, Status
-from depthscope.widgets.hilbert.panel import HilbertPanel
+from depthscope.widgets.hilbert.panel import SPANS_S, HilbertPanel
 from depthscope.widgets.job import Job
 from depthscope.widgets.notebook_model import NotebookModel
 from depthscope.widgets.readout import Readout
@@ -64,7 +64,7 @@ class Review(Screen):
         self.readout.why.hide()
         self.traces = Traces(model)
         self.traces.speed.restore("15 mm/s")
-        self.hilbert = HilbertPanel(model)
+        self.hilbert = HilbertPanel(model, SPANS_S["5 min"])
         self.hilbert.setMinimumHeight(170)  # On a low display it gives way to the overview.
         self.tiles = Tiles(model)
         self.tiles.chooser.restore(list(DEFAULT_TILES[:2]))

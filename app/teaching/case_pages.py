@@ -17,6 +17,7 @@ from depthscope.app.teaching.moment_page import (
     split,
 )
 from depthscope.app.teaching.page import Material
+from depthscope.widgets.hilbert.panel import SPANS_S, HilbertPanel
 from depthscope.widgets.readout import Readout
 from depthscope.widgets.review.navigation import PlotCursor
 from depthscope.widgets.spectral_array import SpectralArray
@@ -26,7 +27,7 @@ from depthscope.widgets.traces import Traces
 from depthscope.widgets.trend import Trend
 from depthscope.widgets.why import WhyPanel
 
-VIEWS = ("all", "signal", "course")
+VIEWS = ("all", "signal", "course", "hilbert")
 
 
 class _CasePage(MomentPage):
@@ -63,15 +64,19 @@ class EegPage(_CasePage):
         self._course = split(DOWN, (self.trend, 50), (self.spectra, 50))
         self._signal = split(ACROSS, (self.traces, 68), (self.spectrum, 32))
         self._numbers = split(DOWN, (self.readout, 75), (self.tiles, 25))
-        self._lower = split(ACROSS, (self._numbers, 26), (self._course, 74))
+        self.hilbert = HilbertPanel(model)
+        self._lower = split(ACROSS, (self._numbers, 20), (self._course, 42), (self.hilbert, 38))
         self._fill(split(DOWN, (self._signal, 40), (self._lower, 60)))
 
     def apply(self, settings: dict[str, Any]) -> None:
-        check_settings(settings, {"view": VIEWS, **TRACE_SETTINGS})
+        check_settings(settings, {"view": VIEWS, "span": SPANS_S, **TRACE_SETTINGS})
         set_traces(self.traces, settings)
         view = settings.get("view", "all")
         self._lower.setVisible(view != "signal")
-        self._signal.setVisible(view != "course")
+        self._signal.setVisible(view in ("all", "signal"))
+        self._course.setVisible(view != "hilbert")
+        self.hilbert.setVisible(view != "course")
+        self.hilbert.span.restore(settings.get("span", "Case"))
 
     def _pass_cursor(self) -> None:
         if self._pipeline and self._pipeline.case is self.material.case:

@@ -21,6 +21,7 @@ from depthscope.processing.simulation.drugs import REFERENCE_AGE_YEARS
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import Label
+from depthscope.widgets.hilbert.panel import HilbertPanel
 from depthscope.widgets.readout import Readout
 from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.teaching.concentration import ConcentrationPanel
@@ -58,15 +59,19 @@ class PatientPage(Page):
         self.readout, self.traces = Readout(model), Traces(model)
         self.trend, self.spectra = Trend(model, "depth"), SpectralArray(model)
         self.concentration, self.tiles = ConcentrationPanel(model), Tiles(model)
+        self.hilbert = HilbertPanel(model)
         self.readout.why.hide()
         set_traces(self.traces, {"speed_mm_s": 15})
         self.tiles.chooser.restore(TILES)
         self.trend.stand_above(self.spectra)
 
-        numbers = split(DOWN, (self.readout, 52), (self.concentration, 48))
-        signal = split(DOWN, (self.traces, 40), (self.trend, 27), (self.spectra, 33))
+        moment = split(ACROSS, (self.readout, 28), (self.traces, 72))
+        beside = split(DOWN, (self.hilbert, 60), (self.concentration, 40))
+        course = split(
+            ACROSS, (beside, 42), (split(DOWN, (self.trend, 46), (self.spectra, 54)), 58)
+        )
         views, row, column = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        views.addWidget(split(ACROSS, (numbers, 28), (signal, 72)), 1)
+        views.addWidget(split(DOWN, (moment, 33), (course, 67)), 1)
         views.addWidget(self.tiles)
         row.addWidget(controls)
         row.addLayout(views, 1)
@@ -98,6 +103,8 @@ class PatientPage(Page):
         return bool(pipeline.failure) or (
             model.now_s >= HISTORY_S
             and model.snapshot.time_s >= HISTORY_S
+            and (model.relief_options is None or model.terrain.time_s >= HISTORY_S)
+            and self.hilbert.ready
             and all(len(case.column(each)) >= HISTORY_S for each in model.wanted(history=True))
             and all(
                 model.reading(each).note != model.status.working

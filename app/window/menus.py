@@ -81,8 +81,8 @@ def add_analysis_menu(bar: QMenuBar, models: list[CaseModel], settings: Settings
 
     menu = bar.addMenu("&Analysis")
     for title, key, names in (
-        ("&Filter for the trace and 3D view", "filter_id", FILTER_NAMES),
-        ("&EMD for the trace and 3D view", "backend", BACKEND_NAMES),
+        ("&Filter for the trace and the view as published", "filter_id", FILTER_NAMES),
+        ("&EMD for the trace and the view as published", "backend", BACKEND_NAMES),
     ):
         default = getattr(models[0].picture_options, key)
         _add_choice(menu.addMenu(title), settings, key, names, default, partial(choose, key))

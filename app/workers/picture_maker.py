@@ -1,4 +1,4 @@
-"""Making the filtered trace and the Hilbert-Huang scene of one second, away from the GUI thread."""
+"""Making the filtered trace and the published scene of one second, away from the GUI thread."""
 
 from __future__ import annotations
 
@@ -78,5 +78,7 @@ class PictureMaker:
             reason = ": ".join(filter(None, [cause, "too little unbroken signal"]))
             return Snapshot(reason=reason[0].upper() + reason[1:], time_s=second)
         caveat = f"{unfit.sum()} s left out: {marks.in_sentence(cause)}" if unfit.any() else cause
-        scene = make_scene(picture.frequency_hz, picture.amplitude, picture.rate_hz)
+        scene = None
+        if options.with_scene:
+            scene = make_scene(picture.frequency_hz, picture.amplitude, picture.rate_hz)
         return Snapshot(picture, scene, time_s=second, filter_id=options.filter_id, caveat=caveat)

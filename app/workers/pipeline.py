@@ -11,10 +11,11 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from depthscope.app.workers.analysis import ENGINE, Analysis
 from depthscope.app.workers.pacing import Pacer
 from depthscope.app.workers.picture_maker import PictureMaker
+from depthscope.app.workers.relief_maker import ReliefMaker
 from depthscope.app.workers.sources import Source
 from depthscope.processing.case import Case
 from depthscope.processing.indices.models.weights import GivenWeights
-from depthscope.widgets.case_model import CaseModel, Snapshot, Status
+from depthscope.widgets.case_model import CaseModel, Snapshot, Status, Terrain
 from depthscope.widgets.worker import Worker, describe
 
 FRAME_MS = 25
@@ -48,11 +49,16 @@ class BasePipeline(QObject):
     def _take(self, case: Case, analysis: Analysis | None) -> None:
         self.case, self.failure = case, ""
         self._analysis, self._pictures = analysis, PictureMaker(case)
-        self._results_due = self._picture_due = 0.0
+        self._reliefs = ReliefMaker(case, self._pictures)
+        self._make_all_due()
+
+    def _make_all_due(self) -> None:
+        self._results_due = self._picture_due = self._terrain_due = 0.0
 
     def _start_workers(self, *more: Worker) -> None:
         workers = self._analysis.workers() if self._analysis else []
-        for worker in (*more, *workers, Worker("picture", self._pictures.renew)):
+        workers += [Worker("picture", self._pictures.renew), Worker("relief", self._reliefs.renew)]
+        for worker in (*more, *workers):
             self._workers[worker.name] = worker
             worker.start()
         self._timer.start()
@@ -64,7 +70,20 @@ class BasePipeline(QObject):
                 worker.stop()
 
     def _is_complete(self) -> bool:
-        return self._pictures.is_complete() and (not self._analysis or self._analysis.is_complete())
+        parts = self._pictures, self._reliefs, self._analysis
+        return all(each.is_complete() for each in parts if each)
+
+    def _show_terrain(self, model: CaseModel, fits: Callable[[Terrain], bool], why: str) -> None:
+        """The newest terrain that `fits` the model's moment, or else `why` there is none."""
+        terrain, shown, now = self._reliefs.terrain, model.terrain, time.monotonic()
+        stands = not self.failure and shown.options is not None and fits(shown)
+        if terrain and not self.failure and fits(terrain):
+            asked = not stands or terrain.options != shown.options
+            if terrain is not shown and (asked or now >= self._terrain_due):
+                self._terrain_due = now + PICTURE_EVERY_S
+                model.show_terrain(terrain)
+        elif not stands and (shown.options or shown.reason != why):
+            model.show_terrain(Terrain(reason=why))
 
     def _tick(self) -> None:
         raise NotImplementedError
@@ -127,7 +146,7 @@ class Pipeline(BasePipeline):
         judged = ALARMS not in self._workers or self._record.alarms.judged_s >= self.case.seconds
         complete = bool(self.failure) or (judged and self._is_complete())
         if complete:
-            self._results_due = self._picture_due = 0.0
+            self._make_all_due()
             self._tick()  # The numbers.
             self._tick()  # The picture.
         return complete
@@ -145,7 +164,7 @@ class Pipeline(BasePipeline):
         analysis, model = self._analysis, self._model
         analysis.wanted_values = model.wanted(history=False)
         analysis.wanted_histories = model.wanted(history=True)
-        self._pictures.wanted = model.picture_options
+        self._pictures.wanted, self._reliefs.wanted = model.picture_options, model.relief_options
 
     def _tick(self) -> None:
         model, now = self._model, time.monotonic()
@@ -167,9 +186,11 @@ class Pipeline(BasePipeline):
             self._results_due = now + RESULTS_EVERY_S
             self._pass_wants()
             model.show_results(status, dict(self._spot_values))
-        # The picture waits for the next frame, so that no one frame has everything to draw.
-        elif self.failure or snapshot is None or not model.is_recent(snapshot.time_s):
-            reason = status.halted if self.failure else status.working
+            return
+        # The pictures wait for the next frame, so that no one frame has everything to draw.
+        reason = status.halted if self.failure else status.working
+        self._show_terrain(model, lambda terrain: model.is_recent(terrain.time_s), reason)
+        if self.failure or snapshot is None or not model.is_recent(snapshot.time_s):
             if model.snapshot.reason != reason:
                 model.show_snapshot(Snapshot(reason=reason))
         elif snapshot is not model.snapshot and now >= self._picture_due:

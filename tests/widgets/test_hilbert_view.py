@@ -5,19 +5,25 @@ import subprocess
 import sys
 import weakref
 from concurrent.futures import Future
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QOpenGLContext, QWheelEvent
 
+from depthscope.processing.dsp.relief import Relief
 from depthscope.processing.dsp.surface import frequency_position, make_scene
 from depthscope.widgets import theme
 from depthscope.widgets.hilbert import opengl_probe
 from depthscope.widgets.hilbert import view as hilbert_view
-from depthscope.widgets.hilbert.axes import Frame, make_axes
-from depthscope.widgets.hilbert.flat import plot_rect
-from depthscope.widgets.hilbert.view import BandLegend, Camera, HilbertView, render_image
+from depthscope.widgets.hilbert.axes import Frame
+from depthscope.widgets.hilbert.band_legend import BandLegend
+from depthscope.widgets.hilbert.camera import ALONG_TIME, Camera
+from depthscope.widgets.hilbert.render import Drawing, Look
+from depthscope.widgets.hilbert.scales import DECIBELS, Curve, Height, make_axes, time_ticks
+from depthscope.widgets.hilbert.view import HilbertView
 
 SIZE = QSize(700, 440)
 AREA = QRectF(0, 0, 700, 440)
@@ -26,7 +32,18 @@ AREA = QRectF(0, 0, 700, 440)
 def tone(hz, uv=20.0, gap=slice(0)):
     ones = np.ones((1, 3750))
     ones[:, gap] = np.nan
-    return make_scene(hz * ones, uv * ones, 125)
+    return Relief.of(make_scene(hz * ones, uv * ones, 125))
+
+
+def ridge(hz=10, uv=8.0):
+    """Five minutes with a ridge in their second half."""
+    frequency_hz, time_s, none = (
+        np.arange(0.5, 30.1, 0.5),
+        np.arange(300) + 0.5,
+        np.zeros(300, bool),
+    )
+    amplitude = 0.2 + uv * np.outer(time_s > 150, np.exp(-((frequency_hz - hz) ** 2) / 2))
+    return Relief(frequency_hz, time_s, amplitude, none, none, np.zeros(300))
 
 
 def pixels(image):
@@ -77,12 +94,12 @@ def view(qtbot):
 )
 def test_a_tone_is_painted_at_its_frequency_in_its_colour(view, style, hz, band):
     view.show_scene(tone(hz))
-    view.set_style(style)
+    view.set_look(style=style)
     view.set_camera(Camera(0, 90))
     picture = grabbed(view)
     view.show_scene(tone(hz, 0))
     x_px = np.nonzero(np.abs(picture - grabbed(view)).max(axis=-1) > 4)[1]
-    frame = Frame(make_axes(tone(hz), 30), view.camera, AREA, QFontMetricsF(view.font()))
+    frame = Frame(make_axes(tone(hz), Height()), view.camera, AREA, QFontMetricsF(view.font()))
     ticks = {
         int(label.text): label.tick.x1()
         for label in frame.labels
@@ -98,39 +115,94 @@ def test_a_tone_is_painted_at_its_frequency_in_its_colour(view, style, hz, band)
 @pytest.mark.parametrize(("uv", "range_uv"), [(10, 30), (20, 30), (20, 100), (500, 30)])
 def test_height_follows_the_chosen_scale_and_not_the_data(view, uv, range_uv):
     view.show_scene(tone(11, uv))
-    view.set_amplitude_range(range_uv)
-    frame = Frame(make_axes(tone(11), range_uv), view.camera, AREA, QFontMetricsF(view.font()))
+    view.set_look(height=Height(range_uv))
+    frame = Frame(
+        make_axes(tone(11), Height(range_uv)), view.camera, AREA, QFontMetricsF(view.font())
+    )
     crest = frame.project((frequency_position(11), 1, min(uv / range_uv, 1)))
     assert np.nonzero(vivid(grabbed(view), "alpha"))[0].min() == pytest.approx(crest[1], abs=5)
 
 
-@pytest.mark.parametrize("method", ["opengl", "painter", "flat"])
+@pytest.mark.parametrize("flat", [False, True])
 @pytest.mark.parametrize("style", ["surface", "points"])
-def test_a_gap_is_not_drawn(view, method, style):
+def test_a_gap_is_not_drawn(view, flat, style):
     def painted(gap):
-        scene, plan = tone(11, gap=gap), Camera(0, 90)
-        image = render_image(scene, SIZE, theme.DARK, method=method, style=style, camera=plan)
+        image = Drawing(
+            tone(11, gap=gap), SIZE, theme.DARK, Look(Camera(0, 90), style, flat=flat)
+        ).image
         return vivid(pixels(image), "alpha").sum()
 
     assert painted(slice(1000, 2875)) / painted(slice(0)) == pytest.approx(0.5, abs=0.08)
     assert painted(slice(None)) == 0
 
 
-@pytest.mark.parametrize("camera", [Camera(), Camera(200, 20)])
-def test_the_picture_without_opengl_matches(view, camera):
-    ones = np.ones(3750)
-    scene = make_scene(np.outer([2, 11, 24], ones), np.outer([25, 20, 10], ones), 125)
-    gl, painted = (
-        pixels(render_image(scene, SIZE, theme.DARK, camera=camera, method=method))
-        for method in ("opengl", "painter")
-    )
-    assert vivid(gl, "alpha").sum() > 500
-    assert (np.abs(gl - painted).max(axis=-1) > 60).mean() < 0.01
+@pytest.mark.parametrize("flat", [False, True])
+@pytest.mark.parametrize(("hz", "band"), [(2, "delta"), (6, "theta"), (11, "alpha"), (15, "beta")])
+def test_a_ridge_has_its_clinical_colour_and_the_pointer_reads_it(view, flat, hz, band):
+    view.show_scene(ridge(hz))
+    view.set_look(height=Height(15, Curve.EASED), flat=flat)
+    y_px, x_px = np.nonzero(vivid(grabbed(view), band))
+    assert len(x_px) > 500
+    assert 0.4 < x_px.min() / SIZE.width() < 0.6  # Time runs to the right.
+    crest = QPointF(*view.drawing.profile(240.5)[2 * hz - 1])
+    assert y_px.min() - 3 < crest.y() < y_px.max()
+    assert view.reading_at(crest)[0] == f"{hz}.0 Hz · 00:04:00 · 8.2 µV"
+    assert view.reading_at(QPointF(1, 1)) is None
+
+
+@pytest.mark.parametrize("flat", [False, True])
+def test_holes_blinks_and_suppression_look_unlike_each_other_and_are_named(view, qtbot, flat):
+    plain, marked, legend = ridge(uv=0), np.arange(300) // 100 == 1, BandLegend()
+    qtbot.addWidget(legend)
+    holed = np.where(marked[:, None], np.nan, plain.amplitude_uv)
+    cases = {
+        "0.2 µV": plain,
+        "artefact": replace(plain, amplitude_uv=holed, spoilt=marked),
+        "blinks": replace(plain, blinks=marked),
+        "suppress": replace(plain, suppression=0.8 * marked),
+    }
+    view.set_look(flat=flat)
+    pictures = []
+    for word, relief in cases.items():
+        view.show_scene(relief)
+        legend.explain(relief)
+        pictures.append(grabbed(view))
+        assert word in view.reading_at(QPointF(*view.drawing.profile(150)[4]))[0]
+        assert [word in each.word for each in legend.entries[4:]] == [True] * (relief is not plain)
+    for a, b in itertools.combinations(pictures, 2):
+        assert (np.abs(a - b).max(axis=-1) > 8).sum() > 2000
+
+
+@pytest.mark.parametrize("flat", [False, True])
+@pytest.mark.parametrize("size", [(380, 130), (420, 900), (1500, 260)])
+def test_every_axis_of_a_relief_is_labelled_with_its_unit(view, size, flat):
+    for height in (Height(20, Curve.EASED), Height(50), DECIBELS):
+        drawing = Drawing(
+            ridge(), QSize(*size), theme.DARK, Look(ALONG_TIME, "surface", height, flat)
+        )
+        units = [label.text.split()[-1] for label in drawing.frame.labels]
+        assert min(units.count(each) for each in ("Hz", "min", height.unit)) >= 2
+        assert all(QRectF(0, 0, *size).contains(label.rect) for label in drawing.frame.labels)
+
+
+def test_the_ticks_of_every_height_stand_where_their_amplitude_does():
+    for height in (Height(20, Curve.EASED), Height(50), DECIBELS):
+        for position, text in height.ticks():
+            uv = 10 ** (float(text) / 20) if height is DECIBELS else float(text)
+            assert height(uv) == pytest.approx(position, abs=1e-6)
+
+
+def test_times_are_round_by_the_clock_where_it_is_known():
+    def clock(time_s):
+        return datetime(2020, 1, 1, 23, 52, 30) + timedelta(seconds=time_s)
+
+    assert time_ticks(0, 900, clock, 4) == ((150, "23:55"), (450, "00:00"), (750, "00:05"))
+    assert time_ticks(1, 700, lambda _: None, 4) == ((300, "5 min"), (600, "10 min"))
 
 
 @pytest.mark.parametrize("size", [(420, 260), (420, 900), (1500, 260), (3840, 2160)])
 def test_labels_stay_inside_and_apart_from_every_side(qapp, size):
-    area, axes = QRectF(0, 0, *size), make_axes(tone(10), 30)
+    area, axes = QRectF(0, 0, *size), make_axes(tone(10), Height())
     for turn, tilt in itertools.product(range(0, 360, 24), (15, 30, 55)):
         labels = Frame(axes, Camera(turn, tilt), area, QFontMetricsF(qapp.font())).labels
         texts = {label.text for label in labels}
@@ -199,10 +271,9 @@ def test_old_scenes_are_let_go(view):
 def test_without_opengl_a_tone_lands_on_the_2d_spectrum(qtbot, monkeypatch, style):
     monkeypatch.setenv("DEPTHSCOPE_NO_OPENGL", "1")
     view = new_view(qtbot)
-    view.set_style(style)
+    view.set_look(style=style)
     picture = grabbed(view)
-    metrics = QFontMetricsF(view.font())
-    plot = plot_rect(AREA.adjusted(0, 0, 0, -metrics.height() - 2), metrics)
+    plot = view.drawing.frame.plot
     y_px = np.median(np.nonzero(vivid(picture, "alpha"))[0])
     assert (view.is_3d, view.why_flat) == (False, "OpenGL is turned off")
     assert (plot.bottom() - y_px) / plot.height() == pytest.approx(10 / 40, abs=0.01)

@@ -1,5 +1,6 @@
 """The 3D view's box, ticks and labels, fitted to the picture. Nothing here needs OpenGL."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,21 +8,13 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.dsp.surface import Scene, frequency_position
 from depthscope.widgets.colours import Theme
-from depthscope.widgets.hilbert.camera import CORNERS, Camera, Projection
+from depthscope.widgets.hilbert.camera import CORNERS, PAPER_BOX, Box, Camera, Projection
+from depthscope.widgets.hilbert.scales import Axis
 from depthscope.widgets.theme import mix
 
 _MAX_STRETCH = 1.4
 _TICK_PX = 4.0
-
-
-@dataclass(frozen=True)
-class Axis:
-    """Ticks are (position from 0 to 1, text). Where room is short, the earlier ones stay."""
-
-    title: str
-    ticks: tuple[tuple[float, str], ...]
 
 
 @dataclass(frozen=True)
@@ -30,24 +23,6 @@ class Label:
     rect: QRectF
     is_title: bool = False
     tick: QLineF | None = None
-
-
-def make_axes(scene: Scene, range_uv: float) -> tuple[Axis, ...]:
-    """The frequency, time and amplitude axes."""
-    frequencies = [(float(frequency_position(hz)), str(hz)) for hz in (0, 32, 16, 64, 8, 4, 48)]
-    return (
-        Axis("Frequency (Hz)", tuple(frequencies)),
-        Axis("Time (s)", _round_ticks(scene.time_s[0], scene.time_s[-1])),
-        Axis("Amplitude (µV)", _round_ticks(0, range_uv)[::-1]),
-    )
-
-
-def _round_ticks(low: float, high: float) -> tuple[tuple[float, str], ...]:
-    least = (high - low) / 4
-    steps = 10.0 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10])
-    step = steps[steps >= least * 0.999][0]
-    values = step * np.arange(np.ceil(low / step - 1e-6), np.floor(high / step + 1e-6) + 1)
-    return tuple(((v - low) / (high - low), f"{v + 0:g}".replace("-", "−")) for v in values)
 
 
 def legible(labels: list[Label], area: QRectF) -> list[Label]:
@@ -73,10 +48,16 @@ class Frame:
     """At zoom 1 the box is as large as `area` allows with its labels inside."""
 
     def __init__(
-        self, axes: tuple[Axis, ...], camera: Camera, area: QRectF, metrics: QFontMetricsF
+        self,
+        axes: tuple[Axis, ...],
+        camera: Camera,
+        area: QRectF,
+        metrics: QFontMetricsF,
+        box: Box = PAPER_BOX,
     ) -> None:
-        self._axes, self._metrics = axes, metrics
-        self.project = Projection(camera)
+        self._axes, self._metrics, self._area = axes, metrics, area
+        self._scale_on_right = box.shear > 0
+        self.project = Projection(camera, box)
         self._near = (self.project.eye > 0.5).astype(float)
         room = np.maximum([area.width() - 8, area.height() - 8], 1)
         centre = np.array([area.center().x(), area.center().y()])
@@ -92,6 +73,15 @@ class Frame:
             margins = high - low - scale * natural
         self.project.rescale((camera.zoom,) * 2, centre - (low + high) / 2 * camera.zoom)
         self.labels = legible(self._place_labels(area), area)
+
+    def relabelled(self, axes: tuple[Axis, ...]) -> "Frame":
+        """The same box with other ticks, so that it stands still while the times pass."""
+        if axes == self._axes:
+            return self
+        frame = copy.copy(self)
+        frame._axes = axes
+        frame.labels = legible(frame._place_labels(self._area), self._area)
+        return frame
 
     def paint_box(self, painter: QPainter, theme: Theme) -> None:
         """The floor and the two far walls, which lie behind the data from every side."""
@@ -120,10 +110,11 @@ class Frame:
         return every.min(axis=0), every.max(axis=0)
 
     def _place_labels(self, area: QRectF | None = None) -> list[Label]:
-        """Titles, then ticks, beside the two near edges of the floor and the leftmost upright."""
+        """Titles, then ticks, beside the two near edges of the floor and an outer upright."""
         x, y, _ = self._near
         feet = CORNERS[::2]
-        upright = feet[self.project(feet)[:, 0].argmin()]
+        side = 1 if self._scale_on_right else -1
+        upright = feet[(side * self.project(feet)[:, 0]).argmax()]
         middle = self.project((0.5, 0.5, 0))
         line_px = self._metrics.height()
         titles: list[Label] = []
@@ -137,13 +128,17 @@ class Frame:
             if length < 2 * line_px:  # seen end on
                 continue
             out = np.array([start[1] - end[1], end[0] - start[0]]) / length
-            if (out[0] > 0) if index == 2 else (out @ (start - middle) < 0):
+            if (side * out[0] < 0) if index == 2 else (out @ (start - middle) < 0):
                 out = -out
+            if not axis.title:  # Beside a slanting edge, a label stays level with its tick.
+                out = np.where(np.abs(out) == np.abs(out).max(), np.sign(out), 0)
             reach = 0.0
             for anchor, (_, text) in zip(anchors, axis.ticks, strict=True):
                 rect = self._beside(text, anchor, out, _TICK_PX + 2)
                 reach = max(reach, float(np.abs(out) @ (rect.width(), rect.height())))
                 ticks.append(Label(text, rect, tick=QLineF(*anchor, *(anchor + out * _TICK_PX))))
+            if not axis.title:
+                continue
             if index == 2:
                 rect = self._beside(axis.title, end, np.array([0, -1]), 0.7 * line_px)
                 rect.moveLeft(end[0] - reach - _TICK_PX - 2)

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWi
 
 from depthscope.processing.teaching.charts import Absent, Chart, Figure, Sheet, Surface
 from depthscope.widgets.controls import Label
-from depthscope.widgets.hilbert.render import HOME
-from depthscope.widgets.hilbert.view import Camera, HilbertView
+from depthscope.widgets.hilbert.camera import HOME, Camera
+from depthscope.widgets.hilbert.scales import Height
+from depthscope.widgets.hilbert.view import HilbertView
 from depthscope.widgets.teaching.chart_view import ChartView
 
 _GRID_ROWS = 10
@@ -85,7 +86,7 @@ class SheetView(QWidget):
         if isinstance(figure, Chart) and isinstance(cell.view, ChartView):
             cell.view.show_chart(figure)
         elif isinstance(figure, Surface) and isinstance(cell.view, HilbertView):
-            cell.view.set_amplitude_range(figure.range_uv)
+            cell.view.set_look(height=Height(figure.range_uv))
             cell.view.show_scene(figure.scene)
         elif isinstance(figure, Absent) and isinstance(cell.view, Label):
             cell.view.setText(figure.reason)

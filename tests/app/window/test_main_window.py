@@ -57,7 +57,14 @@ def test_the_screen_shows_what_analyze_gives_and_paints_every_panel(make_window,
     assert count(screen.hilbert.view, colours.bands["alpha"], within=60) > 300
     assert count(screen.spectra.plot, "#d02f05", within=60) > 1000
 
-    for choice, text in ((screen.hilbert.stage, "Before filter"), (screen.hilbert.form, "Points")):
+    panel = screen.hilbert
+    for choice, text in (
+        (panel.span, "30 s"),
+        (panel.scale, "In dB"),
+        (panel.published, "As published"),
+        (panel.stage, "Before filter"),
+        (panel.form, "Points"),
+    ):
         before = screen.hilbert.view.grab().toImage()
         choice.setCurrentText(text)
         settle(window)
@@ -105,7 +112,7 @@ def test_a_worker_error_is_shown_and_blanks_the_numbers_while_traces_go_on(
     assert "Traceback" not in capsys.readouterr().err
     failed_at_s = window.player.model.now_s
     qtbot.waitUntil(lambda: window.player.model.now_s > failed_at_s + 0.1)
-    assert window.player.model.snapshot.scene is None
+    assert window.player.model.snapshot.picture is window.player.model.terrain.relief is None
 
 
 def test_stuck_indices_and_pictures_hold_up_neither_the_rest_nor_closing(
@@ -252,6 +259,11 @@ def test_spoilt_seconds_are_left_out_of_the_filtered_trace_and_the_3d_view(
     eeg[40 * 125 : 46 * 125] = np.random.default_rng(1).normal(0, 400, 6 * 125)
     window = make_window(still=True)
     window.player.play(Notebook(replace(recording, eeg=eeg)), 60)
+    settle(window)
+    relief = window.screens.current.hilbert.view.relief
+    assert np.isnan(relief.amplitude_uv[40:46]).all()
+    assert relief.present[:38].all()
+    window.screens.current.hilbert.published.setCurrentText("As published")
     settle(window)
     snapshot = window.player.model.snapshot
     seconds = snapshot.picture.filtered.reshape(40, 125)
