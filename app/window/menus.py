@@ -15,16 +15,13 @@ from depthscope.app.window.messages import Messages
 from depthscope.app.window.screen import Screen
 from depthscope.app.window.screens import Screens
 from depthscope.app.window.settings import Settings
-from depthscope.processing.dsp.emd import BACKENDS
+from depthscope.processing.dsp.emd import BACKEND_NAMES
 from depthscope.processing.dsp.filters import FILTERS
 from depthscope.processing.errors import InputError
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 
 FILTER_NAMES = {key: each.name for key, each in FILTERS.items()}
-BACKEND_NAMES = {
-    key: {"native": "Built-in", "emd-signal": "EMD-signal"}.get(key, key) for key in BACKENDS
-}
 THEMES = {each.name: each for each in (theme.DARK, theme.LIGHT)}
 
 

@@ -38,6 +38,14 @@ BACKENDS: dict[str, Callable[[Floats, int, int], Floats]] = {
     "emd-signal": _emd_signal,
 }
 """By id: a function from standardised, unbroken samples and the two limits to the modes."""
+BACKEND_NAMES = {"native": "Built-in", "emd-signal": "EMD-signal"}
+
+
+def check_backend(backend: str) -> None:
+    if backend not in BACKENDS:
+        raise InputError(
+            f"The EMD back end must be {' or '.join(BACKENDS)}, not {backend!r}.", Code.BAD_OPTION
+        )
 
 
 def emd(
@@ -56,10 +64,7 @@ def emd(
     inside a lively signal parts it in the same way, and goes to the residue.
     """
     x = as_channel(x)
-    if backend not in BACKENDS:
-        raise InputError(
-            f"The EMD back end must be {' or '.join(BACKENDS)}, not {backend!r}.", Code.BAD_OPTION
-        )
+    check_backend(backend)
     if max_imfs is not None:
         check_count("max_imfs", max_imfs, 0)
     check_count("max_siftings", max_siftings, 1)
