@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox
 from depthscope.app.teaching.page import Material
 from depthscope.app.teaching.sheet_page import Draw, SheetPage, check_choice, with_defaults
 from depthscope.processing.case import ANALYSIS_HZ, Case
+from depthscope.processing.dsp.emd import BACKEND_NAMES
 from depthscope.processing.dsp.ensembles import METHODS, TRIALS
 from depthscope.processing.dsp.filters import BAND_HZ, MODES
 from depthscope.processing.errors import InputError
@@ -42,9 +43,10 @@ _WORDS = {
     "cut": "In each kept mode, everything outside the band is set to zero; the later modes and "
     "the residue are dropped whole. Red is what goes. An artefact inside the band, such as much "
     "of a blink, stays.",
-    "edges": "The inverse FFT turns what is kept back into a signal. The FFT treats the window as "
-    "a loop, so its two ends disturb each other, and 5 s are trimmed from each. The lower plot "
-    "shows that error: the FFT cut of this window, less the same cut of a longer stretch.",
+    "edges": "The inverse FFT turns what is kept back into a signal, and 5 s are trimmed from each "
+    "end, because the FFT treats the window as a loop. That error is usually small (lower left: "
+    "this window's cut, less that of a longer stretch), yet the paper reports high swings at both "
+    "ends. They appear if the phase is left out (right), so we infer that the paper did that.",
     "frequency": "The Hilbert transform gives each mode a frequency at every instant, drawn as a "
     "dot in its band's colour. Red dots lie outside 0.5–32 Hz and count as noise. Some remain "
     "after filtering, because the filtered signal is decomposed afresh and a weak mode's "
@@ -61,7 +63,13 @@ _METHOD_WORDS = {
     "ceemdan": f"CEEMDAN averages {TRIALS} runs with added noise for each mode in turn, so that a "
     "rhythm jumps less between modes and the sum is still exact.",
 }
-_DEFAULTS = {"step": "raw", "band_hz": BAND_HZ, "modes": MODES, "method": "emd"}
+_DEFAULTS = {
+    "step": "raw",
+    "band_hz": BAND_HZ,
+    "modes": MODES,
+    "method": "emd",
+    "backend": "native",
+}
 _MOST_HZ = ANALYSIS_HZ / 2
 _NARROWEST_HZ = 0.5
 _MOST_MODES = 15
@@ -81,7 +89,7 @@ def _check_band(band_hz: Any) -> None:
 
 
 class MethodPage(SheetPage):
-    """Settings: `step`, `band_hz`, `modes` and `method`."""
+    """Settings: `step`, `band_hz`, `modes`, `method` and `backend`."""
 
     def __init__(self, material: Material) -> None:
         super().__init__(material, STEPS)
@@ -94,6 +102,9 @@ class MethodPage(SheetPage):
         self.modes.setAccessibleName("Modes kept")
         methods = {name: key for key, name in METHODS.items()}
         self.method = Choice("teaching.method", "How the modes are found", methods, "emd")
+        backends = {name: key for key, name in BACKEND_NAMES.items()}
+        tip = "Whose code finds the modes; EMD-signal gives the same ones, far more slowly"
+        self.backend = Choice("teaching.backend", tip, backends, "native")
         self.reset = button("Reset", "Return to the paper's settings", self._reset)
         self.cancel = button("Cancel", "Stop, and return to plain EMD", self._use_emd)
         self.cancel.hide()
@@ -103,25 +114,29 @@ class MethodPage(SheetPage):
             ("to", self.high),
             ("Modes kept", self.modes),
             ("Method", self.method),
+            ("by", self.backend),
         ):
             self.controls.addWidget(Label(words, "muted"))
             self.controls.addWidget(control)
-            self.controls.addSpacing(0 if control is self.low else 16)
+            self.controls.addSpacing(0 if control in (self.low, self.method) else 16)
         self.controls.addWidget(self.reset)
         self.controls.addStretch(1)
         for box in (self.low, self.high, self.modes):
             box.valueChanged.connect(self._adjust)
         self.method.changed.connect(self.refresh)
+        self.backend.changed.connect(self.refresh)
         self.apply({})
 
     @property
     def recipe(self) -> Recipe:
-        return Recipe((self.low.value(), self.high.value()), self.modes.value(), self.method.value)
+        band_hz = (self.low.value(), self.high.value())
+        return Recipe(band_hz, self.modes.value(), self.method.value, self.backend.value)
 
     def apply(self, settings: dict[str, Any]) -> None:
         wanted = with_defaults(settings, _DEFAULTS)
         check_choice("step", wanted["step"], STEPS)
         check_choice("method", wanted["method"], METHODS)
+        check_choice("backend", wanted["backend"], BACKEND_NAMES)
         _check_band(wanted["band_hz"])
         modes = wanted["modes"]
         if type(modes) is not int or not 1 <= modes <= _MOST_MODES:
@@ -132,9 +147,10 @@ class MethodPage(SheetPage):
             with QSignalBlocker(box):
                 box.setRange(0, _MOST_HZ)
                 box.setValue(hz)
-        with QSignalBlocker(self.modes), QSignalBlocker(self.method):
+        with QSignalBlocker(self.modes), QSignalBlocker(self.method), QSignalBlocker(self.backend):
             self.modes.setValue(modes)
             self.method.setCurrentText(METHODS[wanted["method"]])
+            self.backend.setCurrentText(BACKEND_NAMES[wanted["backend"]])
         self.figures.set_camera()
         self.choose(wanted["step"])
 
@@ -145,7 +161,7 @@ class MethodPage(SheetPage):
         self.words.setText(_WORDS[self.part].format(method=_METHOD_WORDS[self.method.value]))
         self.reset.setEnabled(self.recipe != Recipe())
         number = self.buttons.checkedId()
-        for control in (self.modes, self.method):
+        for control in (self.modes, self.method, self.backend):
             control.setEnabled(number >= list(STEPS).index("modes"))
         for edge in (self.low, self.high):
             edge.setEnabled(number >= list(STEPS).index("spectra"))
@@ -155,7 +171,7 @@ class MethodPage(SheetPage):
         known = self._known
 
         def draw(report: Report) -> Sheet:
-            if recipe.method != "emd":
+            if recipe.backend == "emd-signal":
                 with heavy_imports:
                     import PyEMD  # noqa: F401
             return Walkthrough(excerpt, recipe, known, report).sheet(step)

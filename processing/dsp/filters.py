@@ -54,11 +54,28 @@ def filter_modes(
     if residue is not None:
         total[np.isnan(residue)] = np.nan
     for part in stretches(total):
-        size = part.stop - part.start
-        spectrum = np.fft.rfft(total[part])
-        frequency_hz = np.arange(len(spectrum)) * rate_hz / size
-        spectrum[(frequency_hz < band_hz[0]) | (frequency_hz > band_hz[1])] = 0
-        total[part] = np.fft.irfft(spectrum, size)
+        total[part] = _inverse_in_band(np.fft.rfft(total[part]), part, rate_hz, band_hz)
+    return total
+
+
+def modes_without_phase(
+    imfs: Floats,
+    residue: Floats,
+    rate_hz: float,
+    *,
+    band_hz: tuple[float, float] = BAND_HZ,
+    modes: int = MODES,
+) -> Floats:
+    """As `filter_modes`, but from each mode's magnitude spectrum: probably what Shih et al. did.
+
+    Every wave then peaks at the first sample, so the result is huge at both ends, is its own mirror
+    image, and has lost its timing. It is a comparator and no EEG, and so is not among `FILTERS`.
+    """
+    _check_settings(rate_hz, band_hz, modes)
+    total = np.full(len(residue), np.nan)
+    for part in stretches(residue):
+        magnitude = np.abs(np.fft.rfft(imfs[:modes, part])).sum(axis=0)
+        total[part] = _inverse_in_band(magnitude, part, rate_hz, band_hz)
     return total
 
 
@@ -159,6 +176,15 @@ def _check_settings(rate_hz: float, band_hz: tuple[float, float], modes: int) ->
             f"{low:g}-{high:g} Hz is not a band of a signal sampled at {rate_hz:g} Hz.",
             Code.BAD_OPTION,
         )
+
+
+def _inverse_in_band(
+    spectrum: np.ndarray, part: slice, rate_hz: float, band_hz: tuple[float, float]
+) -> Floats:
+    size = part.stop - part.start
+    frequency_hz = np.arange(len(spectrum)) * rate_hz / size
+    outside = (frequency_hz < band_hz[0]) | (frequency_hz > band_hz[1])
+    return np.fft.irfft(np.where(outside, 0, spectrum), size)
 
 
 @lru_cache(maxsize=16)

@@ -12,7 +12,14 @@ from depthscope.processing.arrays import Bools, Floats
 from depthscope.processing.case import ANALYSIS_HZ
 from depthscope.processing.dsp.bands import BAND_NAMES, EDGES_HZ, band_index
 from depthscope.processing.dsp.ensembles import decompose
-from depthscope.processing.dsp.filters import BAND_HZ, EDGE_S, MODES, filter_modes, trim_edges
+from depthscope.processing.dsp.filters import (
+    BAND_HZ,
+    EDGE_S,
+    MODES,
+    filter_modes,
+    modes_without_phase,
+    trim_edges,
+)
 from depthscope.processing.dsp.hilbert import instantaneous
 from depthscope.processing.dsp.samples import held
 from depthscope.processing.dsp.surface import make_scene
@@ -28,6 +35,7 @@ _REMEMBERED = 6
 _ROW_HEIGHT = 0.92
 _NYQUIST_HZ = ANALYSIS_HZ / 2
 _LOG_HZ = "Frequency (Hz, log scale)"
+_NOT_EEG = "Comparator (µV)"
 _SIDES = ("Before filtering", "After filtering")
 
 
@@ -38,17 +46,20 @@ class Recipe:
     band_hz: tuple[float, float] = BAND_HZ
     modes: int = MODES
     method: str = "emd"
+    backend: str = "native"
 
 
 class Decompositions:
     """Remembers the last few, so that a new step or band does not repeat an ensemble."""
 
     def __init__(self) -> None:
-        self._known: dict[tuple[bytes, str], tuple[Floats, Floats]] = {}
+        self._known: dict[tuple[bytes, str, str], tuple[Floats, Floats]] = {}
 
-    def of(self, x: Floats, method: str, report: Report) -> tuple[Floats, Floats]:
-        key = (x.tobytes(), method)
-        found = self._known.get(key) or decompose(x, method, report=report)
+    def of(
+        self, x: Floats, method: str, report: Report, backend: str = "native"
+    ) -> tuple[Floats, Floats]:
+        key = (x.tobytes(), method, backend)
+        found = self._known.get(key) or decompose(x, method, report=report, backend=backend)
         # Replaced whole, because a cancelled job may still be reading it.
         others = [item for item in self._known.items() if item[0] != key]
         self._known = dict([*others[1 - _REMEMBERED :], (key, found)])
@@ -119,9 +130,14 @@ class Walkthrough:
                 warning += f" This window has no mode beyond number {count}, so all are kept."
         return Sheet(draw(), warning.strip(), transformed)
 
+    def _decompose(self, x: Floats, passes_done: int) -> tuple[Floats, Floats]:
+        def report(share: float) -> None:
+            self._report((passes_done + share) / self._passes)
+
+        return self._known.of(x, self._recipe.method, report, self._recipe.backend)
+
     def _split(self) -> tuple[Floats, Floats]:
-        method = self._recipe.method
-        return self._known.of(self._eeg, method, lambda share: self._report(share / self._passes))
+        return self._decompose(self._eeg, 0)
 
     def _rebuilt(self) -> Floats:
         (imfs, residue), recipe = self._split(), self._recipe
@@ -211,31 +227,58 @@ class Walkthrough:
         return [[self._stacked_spectra(title, cut=True)], traces]
 
     def _edges(self) -> Columns:
-        rebuilt, length_s = self._rebuilt(), self._excerpt.length_s
+        rebuilt, length_s, recipe = self._rebuilt(), self._excerpt.length_s, self._recipe
         edges = [Shade(at_s, at_s + EDGE_S, "noise", "Trimmed") for at_s in (0, length_s - EDGE_S)]
-        axis = charts.voltage_axis(rebuilt)
         middle = (self._times_s >= EDGE_S) & (self._times_s < length_s - EDGE_S)
+
+        def trimmed(title: str, y: Floats, role: str, axis: Axis) -> Chart:
+            lines = [
+                Line(self._times_s, np.where(middle, np.nan, y), "noise"),
+                Line(self._times_s, np.where(middle, y, np.nan), role),
+            ]
+            return replace(self._trace(title, y, role, axis, *edges), lines=lines)
+
+        def peaks(y: Floats) -> str:
+            outer, inner = (_size(charts.peak(y[part])) for part in (~middle, middle))
+            return f"up to {outer} µV in the edges, {inner} µV between"
+
+        axis = charts.voltage_axis(rebuilt)
         title = f"The rebuilt signal: the middle {length_s - 2 * EDGE_S:g} s are the result"
-        lines = [
-            Line(self._times_s, np.where(middle, np.nan, rebuilt), "noise"),
-            Line(self._times_s, np.where(middle, rebuilt, np.nan), "accent"),
-        ]
-        signal = replace(self._trace(title, rebuilt, "accent", axis, *edges), lines=lines)
-        error = edge_error(self._excerpt, self._recipe.band_hz)
+        true: list[Figure] = [trimmed(title, rebuilt, "accent", axis)]
+        error = edge_error(self._excerpt, recipe.band_hz)
         if error is None:
             words = "Measuring it takes EEG on both sides of the window. Choose another moment."
-            return [[signal, Absent("The edge effect", words)]]
-        outer, inner = (_size(charts.peak(error[part])) for part in (~middle, middle))
-        title = f"The edge effect: up to {outer} µV in the edges, and {inner} µV between them"
-        axis = charts.voltage_axis(error, label="Error (µV)")
-        return [[signal, self._trace(title, error, "text", axis, *edges)]]
+            true.append(Absent("Its edge effect", words))
+        else:
+            errors = charts.voltage_axis(error, label="Error (µV)")
+            true.append(
+                self._trace(f"Its edge effect: {peaks(error)}", error, "text", errors, *edges)
+            )
+
+        lost = modes_without_phase(
+            *self._split(), ANALYSIS_HZ, band_hz=recipe.band_hz, modes=recipe.modes
+        )
+        axis, whole = replace(axis, label=_NOT_EEG), charts.voltage_axis(lost, label=_NOT_EEG)
+        comparator = [
+            trimmed(
+                "Without the phase: not the EEG, as its timing is lost",
+                lost,
+                "muted",
+                axis,
+            ),
+            trimmed(f"The same, at full height: {peaks(lost)}", lost, "muted", whole),
+        ]
+        # A swing at the very first sample would hide behind the axis.
+        across = replace(self._excerpt.time_axis, low=-0.5, high=length_s + 0.5)
+        return [
+            [replace(each, x=across) if isinstance(each, Chart) else each for each in column]
+            for column in (true, comparator)
+        ]
 
     def _transforms(self) -> list[tuple[Floats, Floats]]:
         """Frequency and amplitude before and after the filter, without the edges."""
         source = np.where(held(self._eeg), self._eeg, self._rebuilt())
-        after, _ = self._known.of(
-            source, self._recipe.method, lambda share: self._report((1 + share) / 2)
-        )
+        after, _ = self._decompose(source, 1)
         pairs = [instantaneous(imfs, ANALYSIS_HZ) for imfs in (self._split()[0], after)]
         return [(trim_edges(hz, ANALYSIS_HZ), trim_edges(uv, ANALYSIS_HZ)) for hz, uv in pairs]
 

@@ -55,11 +55,18 @@ def write_table(
     heading: Sequence[str],
     rows: Iterable[Sequence[object]],
     results: Sequence[Result],
+    *,
+    added: int = 0,
 ) -> None:
-    """A CSV table with four decimals, empty cells for NaN, and a last column `cases_simulated`."""
+    """A CSV table with four decimals, empty cells for NaN, and a column `cases_simulated`.
+
+    Only the last `added` columns follow that one, so that a table can grow and no column moves.
+    """
     simulated = sum(result.simulated for result in results)
     plain = ([v.item() if isinstance(v, np.generic) else v for v in row] for row in rows)
-    write_csv(path, [*heading, "cases_simulated"], ([*row, simulated] for row in plain))
+    at = len(heading) - added
+    marked = ([*row[:at], simulated, *row[at:]] for row in plain)
+    write_csv(path, [*heading[:at], "cases_simulated", *heading[at:]], marked)
 
 
 def text_table(heading: Sequence[str], rows: Iterable[Sequence[object]], decimals: int = 2) -> str:

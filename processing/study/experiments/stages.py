@@ -1,4 +1,7 @@
-"""The experiment of Shih et al. (Entropy 2015): two indices, three filters and three stages."""
+"""The experiment of Shih et al. (Entropy 2015): two indices, three filters and three stages.
+
+Beside the filters stands a comparator: the EMD+FFT filter with an inverse FFT that lacks the phase.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +15,17 @@ import numpy as np
 from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.case.inputs import Inputs
+from depthscope.processing.dsp.emd import emd
 from depthscope.processing.dsp.entropy import sample_entropy
-from depthscope.processing.dsp.filters import BAND_HZ, EDGE_S, FILTERS
+from depthscope.processing.dsp.filters import (
+    BAND_HZ,
+    EDGE_S,
+    FILTERS,
+    MODES,
+    filter_modes,
+    modes_without_phase,
+)
+from depthscope.processing.dsp.samples import trim_edges
 from depthscope.processing.dsp.spectra import alpha_beta_ratio
 from depthscope.processing.engine.engine import Engine
 from depthscope.processing.errors import Code, InputError
@@ -35,11 +47,14 @@ from depthscope.processing.study.experiments.figures import COLOURS, page
 
 NEEDS_SCORE = False
 FILTER_IDS = ("none", "standard", "emd_fft")
+COMPARATOR_ID = "no_phase"
 MEASURES = {"alpha_beta_ratio": "α+β ratio", "sampen": "Sample entropy", "bis": "BIS"}
 _STEP_S = WINDOW_S - 2 * EDGE_S
 _MOST_WINDOWS = 60
 _FREQUENCY_HZ = np.fft.rfftfreq(round(_STEP_S * ANALYSIS_HZ), 1 / ANALYSIS_HZ)
-_FILTER_COLOURS = dict(zip(FILTER_IDS, (COLOURS[6], COLOURS[1], COLOURS[0]), strict=True))
+_INDICES = ("alpha_beta_ratio", "sampen")
+_LABELS = {**{key: FILTERS[key].name for key in FILTER_IDS}, COMPARATOR_ID: "EMD+FFT without phase"}
+_COLOURS = dict(zip(_LABELS, (COLOURS[6], COLOURS[1], COLOURS[0], COLOURS[3]), strict=True))
 
 # By measure and filter, the mean of each patient in each stage.
 Series = dict[tuple[str, str], Floats]
@@ -77,15 +92,31 @@ def _times_within(case: Case, start_s: float, stop_s: float) -> Ints:
     return spread(times_s, min(math.ceil(len(times_s) / _STEP_S), _MOST_WINDOWS))
 
 
+def _filtered(window: Floats) -> list[Floats]:
+    """The middle of a window under each filter, and then under the comparator."""
+    imfs, residue = emd(window, MODES)
+    whole = (
+        filter_modes(imfs, ANALYSIS_HZ, residue=residue),
+        modes_without_phase(imfs, residue, ANALYSIS_HZ),
+    )
+    return [
+        *(FILTERS[key].function(window, ANALYSIS_HZ) for key in ("none", "standard")),
+        *(trim_edges(x, ANALYSIS_HZ) for x in whole),
+    ]
+
+
 def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
-    """Means with a row for each stage and a column for each filter; NaN for a missing stage."""
+    """Means with a row for each stage and a column for each filter; NaN for a missing stage.
+
+    The comparator's column has keys of its own, such as `sampen_no_phase`.
+    """
     stages, marked = _stages_of(recording, case)
     spans = stages.spans(case.duration_s)
     if not spans:
         raise InputError(
             "Its signal suggests no stages; mark them on the review screen.", Code.TOO_LITTLE_DATA
         )
-    shape = (len(NAMES), len(FILTER_IDS))
+    shape = (len(NAMES), len(_LABELS))
     arrays: dict[str, np.ndarray] = {
         "sampen": np.full(shape, np.nan),
         "alpha_beta_ratio": np.full(shape, np.nan),
@@ -100,8 +131,9 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
         arrays["bis"][row] = _mean(case.numeric("bis", np.arange(start_s, stop_s)))
         windows = list(Inputs(case).windows(_times_within(case, start_s, stop_s), WINDOW_S))
         arrays["windows"][row] = len(windows)
-        for column, filter_id in enumerate(FILTER_IDS if windows else ()):
-            x = np.array([FILTERS[filter_id].function(each, ANALYSIS_HZ) for each in windows])
+        filtered = np.array([_filtered(window) for window in windows])
+        for column in range(len(_LABELS) if windows else 0):
+            x = filtered[:, column]
             at = row, column
             arrays["sampen"][at] = _mean(np.array([sample_entropy(each) for each in x]))
             arrays["alpha_beta_ratio"][at] = _mean(alpha_beta_ratio(x, ANALYSIS_HZ))
@@ -110,23 +142,31 @@ def measure(recording: Recording, case: Case) -> dict[str, np.ndarray]:
         raise InputError(
             f"None of its stages holds {WINDOW_S} s of clean EEG.", Code.TOO_LITTLE_DATA
         )
+    for key in (*_INDICES, "amplitude_uv"):
+        arrays[key], arrays[f"{key}_{COMPARATOR_ID}"] = arrays[key][:, :-1], arrays[key][:, -1]
     return arrays
 
 
-def _by_patient(results: Sequence[Result], key: str) -> Floats:
+def _under(result: Result, key: str, filter_id: str) -> Floats:
+    """A case's row for each stage under one filter, or under the comparator if it has that."""
+    if filter_id != COMPARATOR_ID:
+        return result[key][:, FILTER_IDS.index(filter_id)] if filter_id else result[key]
+    return result.arrays.get(f"{key}_{COMPARATOR_ID}", np.nan * result[key][:, 0])
+
+
+def _by_patient(results: Sequence[Result], key: str, filter_id: str = "") -> Floats:
     """A row for each patient, so that copies of one count once."""
+    values = np.array([_under(result, key, filter_id) for result in results])
     groups = positions_by_patient([result.patient for result in results])
-    return np.array([_mean(np.array([results[k][key] for k in own])) for own in groups])
+    return np.array([_mean(values[list(own)]) for own in groups])
 
 
 def _series(results: Sequence[Result]) -> Series:
-    series = {
-        (key, filter_id): _by_patient(results, key)[:, :, column]
-        for key in ("alpha_beta_ratio", "sampen")
-        for column, filter_id in enumerate(FILTER_IDS)
-    }
+    series = {(key, own): _by_patient(results, key, own) for key in _INDICES for own in FILTER_IDS}
     if np.isfinite(bis := _by_patient(results, "bis")).any():
         series["bis", ""] = bis
+    for key in _INDICES:
+        series[key, COMPARATOR_ID] = _by_patient(results, key, COMPARATOR_ID)
     return series
 
 
@@ -136,10 +176,19 @@ def _p_text(p: float) -> str:
 
 def _write_cases(results: Sequence[Result], folder: Path) -> None:
     def write_rows(name: str, columns: Sequence[str], cells: Sequence[Sequence[object]]) -> None:
-        pairs = zip(results, cells, strict=True)
-        rows = [(r.name, r.patient + 1, *own, r.simulated) for r, own in pairs]
-        heading = ("case", "patient", *columns, "simulated")
-        write_table(folder / f"stages-{name}.csv", heading, rows, results)
+        added = [f"{stage}_{COMPARATOR_ID}" for stage in NAMES if name in _INDICES]
+        rows = [
+            (
+                r.name,
+                r.patient + 1,
+                *own,
+                r.simulated,
+                *(_under(r, name, COMPARATOR_ID) if added else ()),
+            )
+            for r, own in zip(results, cells, strict=True)
+        ]
+        heading = ("case", "patient", *columns, "simulated", *added)
+        write_table(folder / f"stages-{name}.csv", heading, rows, results, added=len(added))
 
     by_filter = [f"{stage}_{filter_id}" for stage in NAMES for filter_id in FILTER_IDS]
     for key in MEASURES:
@@ -186,10 +235,13 @@ def _draw_means(results: Sequence[Result], series: Series, folder: Path) -> None
                 _error_bars(axes, series[key, ""], 0, c=COLOURS[2], marker="o")
                 axes.set_ylim(0, 100)
             else:
-                for k, (filter_id, colour) in enumerate(_FILTER_COLOURS.items()):
-                    style = {"c": colour, "marker": "os^"[k], "label": FILTERS[filter_id].name}
-                    _error_bars(axes, series[key, filter_id], 0.05 * (k - 1), **style)
-                axes.legend(frameon=False)
+                for k, (filter_id, colour) in enumerate(_COLOURS.items()):
+                    style = {"c": colour, "marker": "os^D"[k], "label": _LABELS[filter_id]}
+                    style["ls"] = "--" if filter_id == COMPARATOR_ID else "-"
+                    _error_bars(axes, series[key, filter_id], 0.05 * (k - 1.5), **style)
+                low, high = axes.get_ylim()
+                axes.set_ylim(low, high + 0.3 * (high - low))  # room for the legend
+                axes.legend(frameon=False, loc="upper left")
             counts = np.isfinite(series[key, "" if key == "bis" else "none"]).sum(axis=0)
             labels = [f"{name}\nn = {n}" for name, n in zip(NAMES, counts, strict=True)]
             axes.set_xticks(range(len(NAMES)), labels)
@@ -198,7 +250,7 @@ def _draw_means(results: Sequence[Result], series: Series, folder: Path) -> None
 
 def _draw_spectra(results: Sequence[Result], folder: Path) -> None:
     title = "What each filter leaves: amplitude spectrum of 30 s, mean of the patients"
-    spectra = _mean(_by_patient(results, "amplitude_uv"))
+    spectra = np.stack([_mean(_by_patient(results, "amplitude_uv", key)) for key in _LABELS], 1)
     top_uv = 2 * np.nanmax(spectra[..., 1:])
     with page(folder / "stages-spectra.png", title, results, 1, len(NAMES), 4.2) as panels:
         for axes, stage, rows in zip(panels, NAMES, spectra, strict=True):
@@ -208,8 +260,8 @@ def _draw_spectra(results: Sequence[Result], folder: Path) -> None:
                 axes.text(0.5, 0.5, "No clean window", ha="center", transform=axes.transAxes)
                 continue
             axes.axvspan(*BAND_HZ, color="0.94", lw=0)
-            for (filter_id, colour), row in zip(_FILTER_COLOURS.items(), rows, strict=True):
-                axes.plot(_FREQUENCY_HZ, row, c=colour, lw=0.7, label=FILTERS[filter_id].name)
+            for (filter_id, colour), row in zip(_COLOURS.items(), rows, strict=True):
+                axes.plot(_FREQUENCY_HZ, row, c=colour, lw=0.7, label=_LABELS[filter_id])
             axes.legend(frameon=False)
 
 
@@ -228,6 +280,8 @@ def _summary(results: Sequence[Result], series: Series, tests: dict[tuple[str, s
         text_table(["measure", "filter", *stages, "ANOVA p", "differ"], rows),
         "",
         f"Mean ± SD (patients). Stages differ at p < {LEVEL} by Student-Newman-Keuls.",
+        f"{COMPARATOR_ID} is a comparator, not a filter: EMD+FFT with an inverse FFT that lacks "
+        "the phase. That the paper did this is an inference.",
     ]
     if all(math.isnan(test.p) for test in tests.values()):
         lines.append("The tests need two stages with at least 2 patients each.")

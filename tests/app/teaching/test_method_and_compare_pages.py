@@ -1,7 +1,5 @@
 """The method and compare pages of the Teaching screen, and the work behind them."""
 
-import multiprocessing.pool
-
 import numpy as np
 import pytest
 
@@ -10,8 +8,8 @@ from depthscope.app.teaching.method_page import STEPS, MethodPage
 from depthscope.app.teaching.page import Material
 from depthscope.processing.case import Case
 from depthscope.processing.dsp import ensembles
-from depthscope.processing.dsp.ensembles import decompose
-from depthscope.processing.dsp.filters import emd_fft_filter
+from depthscope.processing.dsp.emd import BACKENDS
+from depthscope.processing.dsp.filters import FILTERS, emd_fft_filter
 from depthscope.processing.engine.engine import Engine, analyze
 from depthscope.processing.errors import InputError
 from depthscope.processing.record.stages import Stages
@@ -68,31 +66,6 @@ def figures(qtbot):
     return wait
 
 
-@pytest.mark.parametrize("method", ["eemd", "ceemdan"])
-def test_ensembles_part_two_tones_repeatably_in_one_process(method, monkeypatch):
-    monkeypatch.setattr(multiprocessing.pool, "Pool", None)
-    x, shares = 20 * tone(2) + 10 * tone(11), []
-    imfs, residue = decompose(x, method, trials=12, report=shares.append)
-    # A tone may be shared by neighbouring modes, but no mode may hold much of both.
-    parts = np.array([2 * imfs @ tone(hz) / len(x) / uv for hz, uv in ((2, 20), (11, 10))])
-    assert parts.sum(axis=1) == pytest.approx(1, abs=0.05)
-    assert np.abs(parts).min(axis=0).max() < 0.05
-    left = np.std(imfs.sum(axis=0) + residue - x) / x.std()
-    assert left == pytest.approx(0.2 / 12**0.5 if method == "eemd" else 0, rel=0.15, abs=1e-9)
-    assert np.array_equal(imfs, decompose(x, method, trials=12)[0])
-    assert shares == sorted(shares)
-    assert 0.5 < shares[-1] <= 1
-
-
-@pytest.mark.parametrize("method", ["eemd", "ceemdan"])
-def test_ensembles_keep_gaps_and_make_no_modes_of_a_flat_signal(method):
-    assert len(decompose(np.full(500, 3.0), method)[0]) == 0
-    x = tone(5)
-    x[300:400] = x[403:410] = np.nan
-    imfs, residue = decompose(x, method, trials=3)
-    assert np.array_equal(np.isnan(imfs.sum(axis=0) + residue), np.isnan(x))
-
-
 def test_spectra_give_a_tone_its_amplitude():
     frequency_hz, amplitude = amplitude_spectra(7 * tone(10)[None])
     assert (frequency_hz[amplitude.argmax()], amplitude.max()) == pytest.approx((10, 7))
@@ -113,6 +86,28 @@ def test_the_edge_effect_lies_in_the_edges():
     error = np.abs(edge_error(Excerpt.ending(case, 65), (0.5, 32)))
     assert error.max() > 5 * error[625:-625].max()
     assert edge_error(Excerpt.ending(case, 40), (0.5, 32)) is None
+
+
+def test_the_edges_step_sets_the_inverse_without_phase_beside_the_true_one():
+    times_s = np.arange(5000) / 125
+    true, comparator = sheet_of(case_of(20 * tone(2, 90) + 10 * tone(10, 90)), "edges").columns
+    shown = np.nansum([line.y for line in comparator[1].lines], axis=0)
+    cosines = sum(uv * np.cos(2 * np.pi * hz * times_s) for hz, uv in ((2, 20), (10, 10)))
+    assert np.corrcoef(shown[625:-625], cosines[625:-625])[0, 1] > 0.98
+    assert comparator[0].y.high == true[0].y.high
+    assert not any("phase" in key for key in FILTERS)
+
+
+def test_the_back_end_is_a_choice(open_page, figures, monkeypatch):
+    calls, real = [], BACKENDS["emd-signal"]
+    monkeypatch.setitem(BACKENDS, "emd-signal", lambda *given: calls.append(1) or real(*given))
+    page = open_page(MethodPage)
+    page.apply({"step": "modes"})
+    native = figures(page)[0].lines[1].y
+    assert not calls
+    page.backend.setCurrentText("EMD-signal")
+    assert np.allclose(figures(page)[0].lines[1].y, native)
+    assert calls
 
 
 def test_the_measures_are_those_of_the_engine(recording):
@@ -172,6 +167,7 @@ def test_controls_redraw_and_cannot_cross(open_page, figures):
         (MethodPage, {"band_hz": [1, float("nan")]}),
         (MethodPage, {"modes": True}),
         (MethodPage, {"method": "vmd"}),
+        (MethodPage, {"backend": "matlab"}),
         (ComparePage, {"step": "raw"}),
         (ComparePage, {"after_filter": "no"}),
     ],

@@ -5,7 +5,13 @@ from signals import asleep, tone
 
 from depthscope.processing import read
 from depthscope.processing.dsp.emd import emd
-from depthscope.processing.dsp.filters import FILTERS, emd_fft_filter, no_filter, standard_filter
+from depthscope.processing.dsp.filters import (
+    FILTERS,
+    emd_fft_filter,
+    modes_without_phase,
+    no_filter,
+    standard_filter,
+)
 from depthscope.processing.errors import InputError
 
 each_filter = pytest.mark.parametrize("function", [entry.function for entry in FILTERS.values()])
@@ -30,6 +36,27 @@ def test_it_equals_the_published_steps_taken_one_by_one():
     expected = band_pass(emd(x)[0][:7]).sum(axis=0)[625:-625]
     np.testing.assert_allclose(emd_fft_filter(x, 125), expected, atol=1e-9)
     np.testing.assert_allclose(emd_fft_filter(x, 125, backend="emd-signal"), expected, atol=1e-7)
+
+
+def test_without_the_phase_each_wave_in_the_band_becomes_a_cosine():
+    angle = 2 * np.pi * np.arange(5000) / 125
+    imfs = np.array(
+        [
+            4 * np.sin(40 * angle) + 7 * np.sin(10 * angle + 1),
+            -3 * np.sin(10 * angle + 1) + 20 * np.sin(2 * angle) + 9 * np.sin(0.25 * angle),
+            5 * np.sin(angle),
+        ]
+    )
+    # Each mode loses its own phase, so opposed waves in two modes add up and do not cancel.
+    expected = (7 + 3) * np.cos(10 * angle) + 20 * np.cos(2 * angle)
+    assert_allclose(modes_without_phase(imfs, np.zeros(5000), 125, modes=2), expected, atol=1e-9)
+
+
+def test_without_the_phase_a_click_moves_to_the_edge_and_gaps_stay():
+    click, residue = np.zeros((1, 1100)), np.zeros(1100)
+    click[0, 400], click[0, 999:], residue[999:] = 1, np.nan, np.nan
+    lost = modes_without_phase(click, residue, 125, band_hz=(0, 62.5))
+    assert_allclose(lost, np.roll(click[0, :999], -400).tolist() + [np.nan] * 101, atol=1e-12)
 
 
 def test_on_real_eeg_it_is_close_to_an_ideal_band_pass(shared):

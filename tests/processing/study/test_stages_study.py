@@ -78,6 +78,18 @@ def test_stages_from_bis_and_the_simulated_mark(tmp_path):
     assert all(rows_of(path)[0]["cases_simulated"] == "1" for path in tmp_path.glob("*.csv"))
     assert not rows_of(tmp_path / "stages-bis.csv")[0]["case"].startswith("=")
 
+    (row,) = rows_of(tmp_path / "stages-sampen.csv")
+    added = [f"{stage}_no_phase" for stage in ("before", "maintenance", "recovery")]
+    assert list(row)[10:] == ["recovery_emd_fft", "simulated", "cases_simulated", *added]
+    assert arrays["sampen"].shape == (3, 3)
+    assert [float(row[key]) for key in added] == pytest.approx(arrays["sampen_no_phase"], abs=1e-4)
+    filters = [row["filter"] for row in rows_of(tmp_path / "stages-means.csv")][::3]
+    assert filters == [*stages.FILTER_IDS * 2, "", "no_phase", "no_phase"]
+    assert "inference" in summary
+    # Without the phase, most of the power of noise moves into the trimmed edges.
+    shares = arrays["amplitude_uv_no_phase"][0, 30:900] / arrays["amplitude_uv"][0, 2, 30:900]
+    assert 0.3 < np.median(shares) < 0.7
+
 
 def test_marked_stages_without_bis_beside_a_bad_file_and_a_copy(tmp_path, capsys):
     for seed in range(2):
