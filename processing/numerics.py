@@ -37,7 +37,7 @@ class Quantity:
 _LINE = r"(?:art(?:erial)?|abp|ibp|invasive|aortic|ao|fem|rad|press bld art(?: abp)?) ?\d?"
 _CUFF = r"(?:nibp|nbp|cuff|non ?invasive|press bld noninv)"
 _PRESSURE = r"(?:bp|(?:blood |arterial )*pressure)"
-_AGENT = r"(?:sevo|des|iso|enf|halo?)(?:f|fl|l|flurane?|lurane?|thane?|th)?"
+_AGENT = r"(?:sevo?|des|iso|enf|halo?)(?:f|fl|l|flurane?|lurane?|thane?|th)?"
 _ANY_AGENT = r"(?:aa|agent|agt|gas|volatile|ana?esthetic(?: agent)?) ?1?"
 _END_TIDAL = r"(?:et|fet?|exp|expired|expiratory|end ?tidal)"
 _MONITOR = r"(?:(?:eeg )?(?:bis |ent |entropy |avg ?)?)"

@@ -123,6 +123,13 @@ class Recording:
     start_time: time | None = None
     #: What the file's own axis of elapsed time reads at the start.
     first_time_s: float = 0.0
+    #: The tables of scores and of events that were read with it.
+    tables: tuple[Path, ...] = ()
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """All that was read for it. A result replaces none of them, and is as private as each."""
+        return (self.path, *self.tables) if self.path else self.tables
 
     @property
     def duration_s(self) -> float:

@@ -44,7 +44,6 @@ def run(arguments: argparse.Namespace) -> int:
         keep_identity=arguments.keep_identity,
         unit=arguments.unit,
         scale=arguments.scale,
-        inputs=[arguments.reference, arguments.events],
     )
     for notice in notices:
         common.tell(printable(f"{arguments.out.name}: {notice}"))

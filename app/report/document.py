@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-import re
 import threading
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 
@@ -22,8 +23,9 @@ from depthscope.app.report.page import BOTTOM, LEFT, LINE, MUTED, RIGHT, Page, c
 from depthscope.app.report.surfaces import draw_surfaces
 from depthscope.app.report.timeline import DOUBT_STYLES, Timeline
 from depthscope.processing.case import Case
-from depthscope.processing.events import Stages
+from depthscope.processing.events import Stages, in_order
 from depthscope.processing.files.output import refuse_overwriting, refuse_replacing, replacing
+from depthscope.processing.formats.identity import without_identity
 from depthscope.processing.indices.models.weights import GivenWeights, by_index, shipped
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.processing.record.doubted import DoubtKind
@@ -35,24 +37,8 @@ from depthscope.widgets.wording import DISCLAIMER, without_flag_advice
 
 _MOST_EPISODES, _MOST_NOTICES, _MOST_EVENTS = 10, 8, 120
 _HALF = (RIGHT - LEFT) / 2 + 3
-_REFERENCE_NAME = re.compile(r"The reference comes from (.+?), (?:in place|lined up)")
-_FILE_OR_DATE = re.compile(
-    r"\S+\.(?:[a-z][a-z0-9]{1,4})\b|\b\d{1,4}([-/.])\d{1,2}\1\d{2,4}\b", re.IGNORECASE
-)
-_WITHHELD = "[withheld]"
 # matplotlib's settings are shared by all threads.
 _drawing = threading.Lock()
-
-
-def _anonymous(texts: Sequence[str], recording: Recording) -> list[str]:
-    """What the readers said, without the names of files and without dates."""
-    names = {name for text in texts for name in _REFERENCE_NAME.findall(text)}
-    if recording.path:
-        names |= {recording.path.name, recording.path.stem}
-    known = sorted((name for name in {*names, recording.name} if len(name) > 3), key=len)
-    for name in reversed(known):
-        texts = [re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", _WITHHELD, text) for text in texts]
-    return [_FILE_OR_DATE.sub(_WITHHELD, text[:1000]) for text in texts]
 
 
 def _start_page(recording: Recording, facts: Sequence[str], count: int) -> Page:
@@ -255,24 +241,32 @@ def write_report(
 ) -> None:
     """Write the PDF, whole or not at all, from any thread. Raises `InputError` if it cannot.
 
-    `identity` adds the file's name and the date. `weights` are those that the engine was given.
+    `identity` adds the patient's label, the file's name and the start, which are otherwise also
+    hidden in events and notices. `weights` are those that the engine was given.
     """
     path = Path(path)
-    refuse_overwriting(path, [recording.path])
+    refuse_overwriting(path, recording.files)
     refuse_replacing(path, REPORT)
     own_weights = by_index(weights).get("depth")
     summary, has_eeg = summarise(case), recording.has_eeg
-    problem = without_flag_advice(case.scale_problem or "")
-    problem = problem if identity else _anonymous([problem], recording)[0]
-    events = sorted(notes.events, key=lambda event: event.time_s)
+    told = filter(None, [notes.notice, *recording.notices])
+    shown = replace(
+        recording,
+        notices=[*dict.fromkeys(told)],
+        events=[*in_order(notes.events)],
+        patient=notes.patient,
+        scale_problem=case.scale_problem,
+    )
+    if not identity:
+        shown = without_identity(shown)[0]
+    events, problem = shown.events, without_flag_advice(shown.scale_problem or "")
     cautions = {
         "The recording has no EEG, only the monitor's numbers.": not has_eeg,
         f"No depth is given. {problem}": problem,
         "The analysis had not finished: the figures cover only a part.": not summary.complete,
         "The weights were fitted on simulated data.": own_weights and own_weights.simulated,
     }
-    told = filter(None, [notes.notice, *recording.notices])
-    notices = [*dict.fromkeys(map(without_flag_advice, told))]
+    notices = [*dict.fromkeys(map(without_flag_advice, shown.notices))]
     if own_weights:
         notices.insert(0, "Depth comes from the user's weights, not the shipped ones.")
     facts = [f"Duration {clock(case.duration_s)}"]
@@ -282,10 +276,10 @@ def write_report(
         facts.append(f"Channel {recording.channel[:40]} at {recording.rate_hz:g} Hz")
     if identity:
         name = recording.path.name if recording.path else recording.name
-        started = f"Started {recording.start:%Y-%m-%d %H:%M:%S}" if recording.start else ""
+        start = recording.clock_at(0)
+        day = f"{start:%Y-%m-%d} " if isinstance(start, datetime) else ""
+        started = "" if start is None else f"Started {day}{start:%H:%M:%S}"
         facts = [*filter(None, [notes.patient.label[:60], name[:120], started]), *facts]
-    else:
-        facts, notices = _anonymous(facts, recording), _anonymous(notices, recording)
 
     with _drawing, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -305,7 +299,7 @@ def write_report(
             _overview(first, recording, case, notes, _events(second, events))
             about = {"Title": "DepthScope case report", "Creator": CREATOR}
             with (
-                replacing(path, REPORT, sources=[recording.path]) as draft,
+                replacing(path, REPORT, sources=recording.files) as draft,
                 PdfPages(draft, metadata={**about, "CreationDate": None}) as pdf,
             ):
                 for page in (first, second):

@@ -78,8 +78,9 @@ class Outputs(QObject):
         dialog.open()
 
     def save_picture(self, picture: QPixmap, path: Path) -> None:
+        record = self._player.record
         try:
-            save_png(picture, path)
+            save_png(picture, path, record.recording.files if record else ())
         except InputError as error:
             self.failed.emit(error.message)
 
@@ -117,7 +118,6 @@ class Outputs(QObject):
                 keep_identity=identity,
                 unit=options.get("unit"),
                 scale=options.get("scale"),
-                inputs=[options.get("reference"), options.get("events")],
             )
 
         self._run(write, path)

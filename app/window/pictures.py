@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QRect, Qt
@@ -30,9 +31,9 @@ def captioned(widget: QWidget, caption: str) -> QPixmap:
     return picture
 
 
-def save_png(picture: QPixmap, path: Path) -> None:
+def save_png(picture: QPixmap, path: Path, sources: Iterable[Path]) -> None:
     """Write the file in one step, or raise `InputError`."""
     content = QBuffer()
     picture.save(content, "PNG")
-    with replacing(path, PICTURE) as draft:
+    with replacing(path, PICTURE, sources=sources) as draft:
         draft.write_bytes(content.data().data())

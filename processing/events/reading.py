@@ -18,10 +18,11 @@ _MILESTONES = {
         rf"(?:re)?intubat(?:ion|ed|e)|{_AIRWAY} (?:in$|inserted|insertion|placed)"
     ),
     Milestone.INCISION: (
-        rf"incision|knife to skin|{_START} of (?:the )?{_SURGERY}|{_SURGERY} ?{_START}"
+        rf"incision|knife to skin|sternotomy|{_START} (?:of )?(?:the )?{_SURGERY}"
+        rf"|{_SURGERY} ?{_START}"
     ),
     Milestone.END_OF_SURGERY: (
-        rf"{_END} of (?:the )?{_SURGERY}|{_SURGERY} ?{_END}|last (?:stitch|suture)"
+        rf"{_END} (?:of )?(?:the )?{_SURGERY}|{_SURGERY} ?{_END}|last (?:stitch|suture)"
     ),
     Milestone.LOSS_OF_CONSCIOUSNESS: r"loss of (?:consciousness|responsiveness)|^loc$",
     Milestone.WAKING: r"^waking(?: up)?$|(?:return|recovery) of consciousness|^roc$",
@@ -32,12 +33,13 @@ _MILESTONE = re.compile("|".join(rf"\b(?P<{m}>{words})\b" for m, words in _MILES
 _NOT_NOW = re.compile(
     r"\b(?:no|not|non|never|without|fail\w*|unsuccessful|unable|cannot|can t|attempt\w*|abort\w*"
     r"|abandon\w*|cancel\w*|delay\w*|postpon\w*|plan\w*|prepar\w*|ready|await\w*|waiting|before"
-    r"|prior|pre|post|after|since|until|consider\w*|allerg\w*|avoid\w*|with?held|refus\w*|drawn)\b"
+    r"|prior|pre|post|after|since|until|consider\w*|allerg\w*|avoid\w*|with?held|refus\w*|drawn"
+    r"|will|soon|about to|going to|due|expect\w*|schedul\w*|booked|nearly|almost|if)\b"
 )
 #: A milestone needs more: it must be what the words are about, and have gone right.
 _ABOUT_ANOTHER = re.compile(
-    r"\b(?:for|during|at|awake|o?esophageal|accidental|clos\w*|dress\w*|site|infiltrat\w*"
-    r"|mark\w*|room|alarm|proposed)\b"
+    r"\b(?:for|during|at(?!$)|in min\w*|end of induction|self|unplanned|tray|awake"
+    r"|o?esophageal|accidental|clos\w*|dress\w*|site|infiltrat\w*|mark\w*|room|alarm|proposed)\b"
 )
 
 DRUG_NAMES = frozenset(
@@ -50,6 +52,7 @@ DRUG_NAMES = frozenset(
     | {"neostigmine", "ephedrine", "phenylephrine", "metaraminol", "noradrenaline"}
     | {"norepinephrine", "adrenaline", "epinephrine", "vasopressin", "atropine"}
     | {"glycopyrrolate", "lidocaine", "ondansetron", "dexamethasone"}
+    | {"paracetamol", "acetaminophen", "cefazolin", "cefuroxime", "heparin", "magnesium"}
 )
 _DRUG = re.compile(rf"\b(?:{'|'.join(sorted(DRUG_NAMES))})\b")
 _DOSE = re.compile(
@@ -61,6 +64,8 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+")
 _MICROGRAMS = re.compile(r"^(?:mcg|[uμ]g|micrograms?)")
 #: Blood loss and saturation are given in ml and %, so only these units make a drug of any word.
 _ONLY_OF_DRUGS = re.compile(r"mg|µg|ng")
+_SHORT_NAMES = {"sevo": "sevoflurane", "remi": "remifentanil", "sux": "suxamethonium"}
+_SHORT_NAME = re.compile(rf"\b(?:{'|'.join(_SHORT_NAMES)})\b")
 _STOPPED = re.compile(r"\b(?:off|stop\w*|discontinued)\b")
 _ROUTE = re.compile(r"\b(?:iv|i v|im|po|bolus|given|infusion|tci|target|of|at)\b")
 
@@ -70,6 +75,7 @@ def read_meaning(text: str) -> Milestone | Drug | None:
     if len(text) > _MOST_LETTERS or "?" in text:
         return None
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    text = _SHORT_NAME.sub(lambda found: _SHORT_NAMES[found[0]], text)
     words = _words(text)
     if _NOT_NOW.search(words) or words.startswith("alarm"):
         return None

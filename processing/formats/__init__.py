@@ -98,6 +98,7 @@ def read(
     if start is not None:
         _set_start(recording, start)
 
+    recording.tables = tuple(Path(table) for table in (reference, events) if table is not None)
     if reference is not None:
         with registry.explaining_faults(Path(reference)):
             scores = registry.open_source(Request(Path(reference), score_only=True))

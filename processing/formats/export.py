@@ -73,16 +73,17 @@ def export(
 
     Numerics, typed events, stages, notices and the patient go with the signal. `events` stand in
     for the recording's. The other channels are read from the recording's file, with the `unit` or
-    `scale` that it was read with. Neither that file nor any of `inputs` is written over. Raises
+    `scale` that it was read with. Neither its files nor any of `inputs` is written over. Raises
     `InputError`, also for amplitudes that cannot be microvolts.
     """
-    path, inputs = Path(path), list(inputs)
+    path = Path(path)
+    recording = replace(recording, tables=(*recording.tables, *filter(None, inputs)))
     if path.suffix.lower() not in WRITERS:
         raise InputError(
             f"Cannot write {path.name}: its name must end in {', '.join(WRITERS)}.",
             Code.UNKNOWN_FORMAT,
         )
-    refuse_overwriting(path, [recording.path, *inputs])
+    refuse_overwriting(path, recording.files)
     if path.suffix.lower() == dscope_file.SUFFIX:
         dscope_file.refuse_replacing(path)
     refuse_replacing(path, EXPORT)
@@ -97,13 +98,13 @@ def export(
         notices=_lasting(recording.notices, len(tracks)),
     )
     if not keep_identity:
-        leaving, changed = without_identity(leaving, inputs)
+        leaving, changed = without_identity(leaving)
         if changed:
             notices.append(f"Events in which a name, date or clock time is hidden: {changed:,}.")
     patient = _patient_field(recording) if keep_identity else ""
-    content = Content(replace(leaving, path=None), tracks, patient)
+    content = Content(replace(leaving, path=None, tables=()), tracks, patient)
     writer = import_module(f"{__package__}.{WRITERS[path.suffix.lower()]}")
-    with replacing(path, EXPORT, sources=[recording.path]) as draft:
+    with replacing(path, EXPORT, sources=recording.files) as draft:
         return notices + writer.write(content, draft, path.suffix.lower())
 
 

@@ -1,4 +1,4 @@
-"""Leaving out of an export whatever tells who the patient is, or when the case took place."""
+"""Leaving out of an export or a report whatever tells who the patient is, or when the case was."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ _ENDING = r"\.(?:[a-z][a-z\d_]{1,5})\b"
 #: What is left of a name that is not known: a file, a path, or a stamp as on a BIS export.
 _UNKNOWN_NAME = re.compile(
     r"[\w)\]]\.(?:[ct]sv|txt|xls[xm]?|ods|[be]df|mat|np[yz]|vital|dscope|zip|gz|r[24]a|spa|\w_a)\b"
-    r"|(?:^|\s)(?:~?/|[a-z]:\\|\\\\)\w|[a-z]\d{{6}}",
+    r"|(?:^|\s)(?:~?/|[a-z]:\\|\\\\)\w|[a-z]\d{6}",
     re.IGNORECASE,
 )
 _QUOTED = re.compile(r'"([^"]*[^\W\d_][^"]*)"')
@@ -53,12 +53,12 @@ _ORDINARY = DRUG_NAMES | frozenset(
 )
 
 
-def without_identity(recording: Recording, files: Iterable[Path | None]) -> tuple[Recording, int]:
-    """The recording as it may leave, and how many events lost words. `files` were read for it."""
+def without_identity(recording: Recording) -> tuple[Recording, int]:
+    """The recording as it may leave, and how many events lost words."""
     patient = recording.patient
     who = [patient.label, *re.findall(r"\b[^\Wa-z_][\w-]{2,}", patient.label)]
     named = [each.fields.get("path") for each in recording.notices if isinstance(each, Message)]
-    paths = [Path(path) for path in (recording.path, *files, *named) if path]
+    paths = [Path(path) for path in (*recording.files, *named) if path]
     stems = [recording.name, *(path.stem for path in paths)]
     quoted = [name for notice in recording.notices for name in _QUOTED.findall(notice)]
     own = {*(name.casefold() for name in recording.channels), *recording.numerics}
@@ -78,6 +78,7 @@ def without_identity(recording: Recording, files: Iterable[Path | None]) -> tupl
         start=None,
         start_time=None,
         notices=kept,
+        scale_problem=recording.scale_problem and _hidden(recording.scale_problem, in_notices),
         events=events,
         patient=replace(patient, label="", age_years=age_years),
     ), sum(old.text != new.text for old, new in zip(recording.events, events, strict=True))

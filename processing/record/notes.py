@@ -240,7 +240,7 @@ def _save(recording: Recording, path: Path, notes: Notes, base: Notes) -> Path:
     content = _content(recording, notes, fingerprint, revision + 1)
     for place in free:
         try:
-            with replacing(place, sources=[path]) as draft:
+            with replacing(place, sources=recording.files) as draft:
                 draft.write_bytes(content)
                 newest = _survey(path, fingerprint)[0]
                 if newest and newest.revision != revision:
@@ -287,7 +287,17 @@ def taking(notes: Notes, proposals: Notes) -> Notes:
                 stages = stages.with_beginning(name, start_s, origin)
         own = (event for event in notes.events if not event.is_proposed)
         notes = replace(notes, events=in_order([*own, *proposals.events]), stages=stages)
-    return _heeding_marks(notes)
+    return _heeding_stages(_heeding_marks(notes))
+
+
+def _heeding_stages(notes: Notes) -> Notes:
+    """A proposed beginning on the wrong side of one that a person has set is dropped."""
+    stages = notes.stages
+    if stages and len(stages.proposed) == 1:
+        first_s, second_s = stages.maintenance_s, stages.recovery_s
+        if first_s is not None and second_s is not None and first_s > second_s:
+            stages = stages.with_beginning(stages.proposed[0], None, EventOrigin.PROPOSED)
+    return replace(notes, stages=stages)
 
 
 def _heeding_marks(notes: Notes) -> Notes:

@@ -86,3 +86,12 @@ def test_a_file_that_appears_during_the_work_is_kept(tmp_path):
         write()
     assert path.read_bytes() == SCORES
     assert not list(tmp_path.glob(".*"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such permission bits")
+@pytest.mark.parametrize("name", COMMANDS)
+def test_what_a_private_table_of_events_goes_into_is_private(tmp_path, name):
+    (table := tmp_path / "events.csv").write_text("time_s,event\n5,Incision\n")
+    table.chmod(0o600)
+    assert main([*COMMANDS[name], name, "--events", "events.csv"]) == 0
+    assert stat.S_IMODE((tmp_path / name).stat().st_mode) == 0o600

@@ -1,7 +1,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
+from datetime import datetime, time
 
 import numpy as np
 import pytest
@@ -15,7 +15,7 @@ from depthscope.processing.engine.engine import Engine
 from depthscope.processing.record.alarms import Change
 from depthscope.processing.record.notes import Notes, save_notes
 from depthscope.processing.record.stage_windows import clean_window
-from depthscope.processing.recording import Event, Numeric, Recording
+from depthscope.processing.recording import Event, Numeric, Patient, Recording
 
 
 def eeg(seconds):
@@ -114,3 +114,13 @@ def test_a_training_case_is_named_as_one(shared, tmp_path):
     assert "Maintenance" in first
     assert "Frequency (Hz)" in first
     assert "training set" in second
+
+
+@pytest.mark.parametrize("identity", [False, True])
+def test_the_label_and_the_clock_in_events_only_when_asked(tmp_path, identity):
+    recording = trend(start_time=time(7, 41, 9), patient=Patient("Ida Quist"))
+    notes = Notes((Event(5, "Mrs Quist coughs on 2019-03-04"),), patient=recording.patient)
+    write_report(recording, analysed(recording), notes, tmp_path / "r.pdf", identity=identity)
+    text = " ".join(pages(tmp_path / "r.pdf"))
+    assert [word in text for word in ("Quist", "2019", "07:41:09")] == [identity] * 3
+    assert "coughs" in text

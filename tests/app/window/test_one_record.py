@@ -1,5 +1,6 @@
 """Bedside, Review and the dialogs share one record, and one log of events."""
 
+import sys
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -136,3 +137,10 @@ def test_no_part_holds_the_window(window):
     held = [value for part in parts for value in getattr(part, "__dict__", {}).values()]
     assert window.player in held
     assert not any(value is window for value in held)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such permission bits")
+def test_a_picture_of_a_private_recording_is_private(window, path, tmp_path):
+    path.chmod(0o600)
+    window.outputs.save_picture(window.grab(), picture := tmp_path / "window.png")
+    assert picture.stat().st_mode & 0o777 == 0o600

@@ -142,3 +142,11 @@ def test_the_patient_of_a_foreign_file(tmp_path):
 )
 def test_patient_fields(field, patient):
     assert patient_of(field, START) == patient
+
+
+def test_a_notice_with_the_stamp_of_a_monitors_export_is_left_out(tmp_path):
+    notices = ["Of two cases, L03041512 is opened.", "Assumed a value every 5 s."]
+    export(Recording(EEG, 125.0, notices=notices), path := tmp_path / "out.edf")
+    told = " ".join(read(path).notices)
+    assert "0304" not in told
+    assert notices[1] in told

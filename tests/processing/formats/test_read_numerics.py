@@ -34,6 +34,7 @@ def at(recording, name, *times_s):
         ("SpO₂ [%]", 98, "spo2", 98, "%"),
         ("etco2_mmHg", 35, "etco2", 35, "mmHg"),
         ("EtCO2", 4.8, "etco2", 36.003, "mmHg"),
+        ("EtSEV (%)", 1.9, "et_agent", 1.9, "%"),
         ("Et sevoflurane (%)", 1.9, "et_agent", 1.9, "%"),
         ("Primus/MAC", 0.8, "mac", 0.8, ""),
         ("BIS R", 44, "bis_right", 44, ""),

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from signals import asleep
 
 from depthscope.processing import read
-from depthscope.processing.events import Event, Finding, Milestone, Stages
+from depthscope.processing.events import Event, EventOrigin, Finding, Milestone, Stages
 from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.record.notes import Notes, load_notes, save_notes
 from depthscope.processing.recording import Patient, Recording
@@ -125,3 +125,17 @@ def test_windows_on_one_file_lose_only_what_was_deleted(tmp_path_factory, steps)
 def test_the_notes_of_a_private_file_are_private(tmp_path):
     (path := write_case(tmp_path)).chmod(0o600)
     assert stat.S_IMODE(save_notes(read(path), Notes()).stat().st_mode) == 0o600
+
+
+beginning = st.none() | st.integers(0, 1500)
+
+
+@given(st.sampled_from(["maintenance", "recovery"]), st.integers(1, 1400), st.booleans(), beginning)
+def test_proposals_never_overrule_a_stage_that_the_user_set(name, start_s, edited, end_s):
+    stages = Stages.proposal(None, None).with_beginning(name, start_s, EventOrigin.USER)
+    marks = () if end_s is None else (Event(end_s, "End of surgery"),)
+    notebook = Notebook(Recording(np.zeros(1), 125), Notes(marks, stages, edited))
+    notebook.propose(PROPOSALS)
+    assert notebook.stages.spans(2000)[name][0] == start_s
+    assert name not in notebook.stages.proposed
+    assert set(marks) <= set(notebook.notes.events)
