@@ -232,6 +232,8 @@ def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Ite
         last = frame_cost(feed, hours - 1)
         feed.tour(hours * HOUR_S)
         grown_mb, signal_mb = resident_and_signal_mb(feed) - warm_mb
+        assert window.player.record
+        leads = len(window.player.record.leads)
         case, saved = feed.finish()
     yield Row(
         f"Time to play {hours} h, with {hours} pulled cables", time.monotonic() - began_s, "s"
@@ -241,6 +243,7 @@ def measure(window: MainWindow, recording: Recording, hours: int = HOURS) -> Ite
         yield Row(f"Lost or wrong outside the gaps, in the {name}", wrong, "samples", at_most=0)
     yield Row("Growth of resident memory after the first hour", grown_mb, "MB")
     yield Row("That growth over the raw samples kept, at 8 bytes", grown_mb / signal_mb, at_most=2)
+    yield Row(f"The same over the raw samples of all {leads} leads", grown_mb / signal_mb / leads)
     yield Row("A frame in the first hour, GUI thread", first[0], "ms")
     plain, levelled = last / first
     yield Row("A frame in the last hour over one in the first", plain)
