@@ -15,7 +15,7 @@ from importlib import import_module
 
 from depthscope.app.commands import COMMANDS
 from depthscope.app.commands.common import tell
-from depthscope.app.commands.signals import ending_signals, interrupting
+from depthscope.app.signals import ending_signals, interrupting
 from depthscope.processing.errors import InputError
 from depthscope.widgets.wording import DISCLAIMER
 

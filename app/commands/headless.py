@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 
 from depthscope.app.commands.common import tell
-from depthscope.app.commands.signals import ending_signals, handling
 from depthscope.app.commands.spool import Spool
+from depthscope.app.signals import ending_signals, handling
 from depthscope.processing.engine.engine import table
 from depthscope.processing.engine.results_csv import csv_text
 from depthscope.processing.errors import Code, InputError

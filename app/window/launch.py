@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import signal
-import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from depthscope.app.signals import ending_signals
 from depthscope.app.window import tuning
 from depthscope.app.window.display import leave_now, start_application
 from depthscope.widgets.worker import wait_for_workers
@@ -112,10 +112,7 @@ def launch(
 def _catch_signals() -> list[int]:
     """The list takes each signal that asks the program to end."""
     caught: list[int] = []
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As nohup.
-        numbers.append(signal.SIGHUP)
-    for number in numbers:
+    for number in (signal.SIGINT, *ending_signals()):
         signal.signal(number, lambda number, _frame: caught.append(number))
     return caught
 

@@ -99,6 +99,8 @@ def export(
     )
     if not keep_identity:
         leaving, changed = without_identity(leaving)
+        if withheld := [name for name in recording.numerics if name not in leaving.numerics]:
+            notices.append(f"Left out with the patient's identity: {', '.join(withheld)}.")
         if changed:
             notices.append(f"Events in which a name, date or clock time is hidden: {changed:,}.")
     patient = _patient_field(recording) if keep_identity else ""

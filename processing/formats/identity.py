@@ -11,6 +11,7 @@ from depthscope.processing.errors import Message
 from depthscope.processing.events import Alarm, Drug, Event, EventKind
 from depthscope.processing.events.reading import DRUG_NAMES
 from depthscope.processing.formats.case_log import finding_of
+from depthscope.processing.numerics import words
 from depthscope.processing.recording import Recording
 
 #: Few enough people are older that their age would tell who they are.
@@ -53,6 +54,11 @@ _ORDINARY = DRUG_NAMES | frozenset(
 )
 
 
+def is_identifying(numeric: str) -> bool:
+    """Whether a number of that name is a date or an identifier, as "Surgery date" is."""
+    return bool(re.search(r"\b(?:(?:op|start|end)?date(?:time)?|datum|id)\b", words(numeric)))
+
+
 def without_identity(recording: Recording) -> tuple[Recording, int]:
     """The recording as it may leave, and how many events lost words."""
     patient = recording.patient
@@ -77,6 +83,7 @@ def without_identity(recording: Recording) -> tuple[Recording, int]:
         name="",
         start=None,
         start_time=None,
+        numerics={k: x for k, x in recording.numerics.items() if not is_identifying(k)},
         notices=kept,
         scale_problem=recording.scale_problem and _hidden(recording.scale_problem, in_notices),
         events=events,

@@ -9,7 +9,10 @@ from depthscope.processing.numerics import words
 from depthscope.processing.recording import Patient
 
 _FIELDS = {
-    "label": r"(patient|subject|case|pt) ?(id|name|no|nr|number|code|label)?|mrn",
+    "label": (
+        r"(patient|subject|participant|case|pt) ?(id|name|no|nr|number|code|label)?|mrn"
+        r"|(hospital|nhs|medical record|chart|admission|encounter) ?(id|no|nr|number)"
+    ),
     "age_years": r"(patient |subject |pt )?age( in)?( y| yrs?| years?)?",
     "technique": r"(ana?esthe(sia|tic) )?technique|(type of )?ana?esthesia( type)?",
     # Never a numeric, which would carry it into exports.

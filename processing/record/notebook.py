@@ -32,8 +32,6 @@ class Notebook:
         notes = load_notes(recording) if notes is None else notes
         #: Why the saved notes could not be used, or "".
         self.notice = notes.notice
-        #: Whether the user has changed something since the last `save`.
-        self.unsaved = False
         self._base, self._state, self._proposals = notes, _State(notes, 0), Notes()
         self._arrivals: list[Event] = []
         self._undo: list[_State] = []
@@ -121,7 +119,7 @@ class Notebook:
         self.recording.events.extend(recorded)
         base = replace(self._base, events=(*self._base.events, *recorded))
         place = save_notes(self.recording, notes, base)
-        self._base, self.unsaved = notes, False
+        self._base = notes
         return place
 
     def _now(self) -> _State:
@@ -137,7 +135,7 @@ class Notebook:
     def _travel(self, source: list[_State], target: list[_State]) -> None:
         if source:
             target.append(self._state)
-            self._state, self.unsaved = source.pop(), True
+            self._state = source.pop()
 
     def _change(self, now: _State, **changes: object) -> None:
         notes = replace(now.notes, **changes)  # type: ignore[arg-type]
@@ -145,4 +143,4 @@ class Notebook:
         if notes != now.notes or beginnings[0] != beginnings[1]:
             self._undo.append(self._state)
             self._redo.clear()
-            self._state, self.unsaved = _State(replace(notes, edited=True), now.arrived), True
+            self._state = _State(replace(notes, edited=True), now.arrived)

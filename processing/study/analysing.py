@@ -9,6 +9,7 @@ import numpy as np
 
 from depthscope.processing import numerics
 from depthscope.processing.errors import Code, InputError, advising
+from depthscope.processing.formats.identity import is_identifying
 from depthscope.processing.indices.models.weights import Weights
 from depthscope.processing.recording import Numeric, Recording
 from depthscope.processing.study.cohort import Member
@@ -73,6 +74,7 @@ def analyse(
 def _chosen(wanted: Sequence[str], recording: Recording) -> list[str]:
     """The recording's names for those given, which may be spelt as the file's headings are."""
     spelt = {numerics.words(name): name for name in recording.numerics}
+    every = [name for name in recording.numerics if not is_identifying(name)]
     names: list[str] = []
     for name in wanted:
         found = (
@@ -80,7 +82,7 @@ def _chosen(wanted: Sequence[str], recording: Recording) -> list[str]:
             spelt.get(numerics.words(name)) or spelt.get(numerics.words(name.rpartition("/")[2])),
             usual[0].name if (usual := numerics.recognise(name)) else name.lower(),
         )
-        names += recording.numerics if name.lower() == "all" else [next(filter(None, found))]
+        names += every if name.lower() == "all" else [next(filter(None, found))]
     return list(dict.fromkeys(names))
 
 

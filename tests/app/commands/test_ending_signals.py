@@ -9,8 +9,8 @@ import time
 import numpy as np
 import pytest
 
+from depthscope.app import signals
 from depthscope.app.cli import main
-from depthscope.app.commands import signals
 from depthscope.processing.batch import local
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")

@@ -75,3 +75,15 @@ def test_info_tells_meanings_units_and_leads(cases, tmp_path, capsys):
     shown = capsys.readouterr().out
     assert "3.000 s  Propofol 20 mg" in shown
     assert "More leads EEG 2" in shown
+
+
+@pytest.mark.parametrize("heading", ["Hospital number", "NHS No", "Surgery date", "Date"])
+def test_a_column_that_identifies_leaves_only_when_asked(tmp_path, capsys, heading):
+    eeg = np.random.default_rng(0).normal(0, 20, 1500)
+    rows = (f"{i / 125},{uv:.1f},{60 + i // 125},20240314\n" for i, uv in enumerate(eeg))
+    (path := tmp_path / "a.csv").write_text(f"time_s,eeg_uv,hr,{heading}\n{''.join(rows)}")
+    assert main(["analyze", str(path), "--numerics", "all"]) == 0
+    assert capsys.readouterr().out.splitlines()[0].endswith(",bis,hr")
+    for flags in ([], ["--keep-identity"]):
+        assert main(["convert", str(path), str(out := tmp_path / "b.csv"), *flags]) == 0
+        assert ("20240314" in out.read_text()) == bool(flags)

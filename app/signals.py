@@ -1,4 +1,4 @@
-"""The signals that ask a command to end."""
+"""The signals that ask a command or the window to end."""
 
 from __future__ import annotations
 
