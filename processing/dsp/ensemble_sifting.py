@@ -19,7 +19,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.emd import MAX_SIFTINGS, emd
 from depthscope.processing.dsp.jit import kernel
-from depthscope.processing.dsp.sifting import _sift, work_arrays
+from depthscope.processing.dsp.sifting import sift_into, work_arrays
 
 _BATCH_SAMPLES = 25_000  # a few milliseconds of sifting, which outweigh handing them to a thread
 
@@ -64,7 +64,7 @@ class _Sifter:
     def add_modes(self, x: Floats, noise: Floats, gain: float, total: Floats) -> int:
         """Add the first modes of `x + gain * noise` to the rows of `total`; return their number."""
         deviation = _standardise_sum(x, noise, gain, self._rest)
-        count = _sift(self._rest, self._modes[: len(total)], MAX_SIFTINGS, *self._work)
+        count = sift_into(self._rest, self._modes[: len(total)], MAX_SIFTINGS, *self._work)
         _add_scaled(self._modes[:count], deviation, total)
         return count
 

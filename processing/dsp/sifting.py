@@ -289,7 +289,7 @@ def _is_spent(rest: Floats, n: int) -> bool:
 
 
 @kernel(fastmath={"contract"}, _nrt=False)
-def _sift(
+def sift_into(
     rest: Floats,
     imfs: Floats,
     max_siftings: int,
@@ -342,4 +342,4 @@ def work_arrays(n: int) -> tuple[Floats, Floats, Ints, Ints]:
 def sift(x: Floats, max_imfs: int, max_siftings: int) -> Floats:
     """The modes, shape (modes, samples), of five or more finite samples with unit deviation."""
     imfs = np.empty((max_imfs, len(x)))
-    return imfs[: _sift(np.array(x, np.float64), imfs, max_siftings, *work_arrays(len(x)))]
+    return imfs[: sift_into(np.array(x, np.float64), imfs, max_siftings, *work_arrays(len(x)))]
