@@ -37,8 +37,8 @@ def _frame(axes: Axes, project: Projection, relief: Relief, height: Height) -> N
         tick(text, (0, 0, z), (0, 1, z))
     tick("", (0, 1, 0), (0, 1, 1))
     for time_s, _ in time_ticks(relief.time_s[0], relief.time_s[-1], None, 9):
-        y = float(relief.time_position(time_s))
-        tick(clock(time_s), (0, y, 1), (0, y, 0), (1, y, 0), below=True)
+        if (y := float(relief.time_position(time_s))) < 0.97:  # Clear of the last frequency.
+            tick(clock(time_s), (0, y, 1), (0, y, 0), (1, y, 0), below=True)
 
 
 def _surface(axes: Axes, relief: Relief, height: Height) -> None:

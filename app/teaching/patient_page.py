@@ -65,13 +65,11 @@ class PatientPage(Page):
         self.tiles.chooser.restore(TILES)
         self.trend.stand_above(self.spectra)
 
-        moment = split(ACROSS, (self.readout, 28), (self.traces, 72))
-        beside = split(DOWN, (self.hilbert, 60), (self.concentration, 40))
-        course = split(
-            ACROSS, (beside, 42), (split(DOWN, (self.trend, 46), (self.spectra, 54)), 58)
-        )
+        moment = split(ACROSS, (self.readout, 24), (self.traces, 48), (self.concentration, 28))
+        history = split(DOWN, (self.trend, 46), (self.spectra, 54))
+        course = split(ACROSS, (self.hilbert, 44), (history, 56))
         views, row, column = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        views.addWidget(split(DOWN, (moment, 33), (course, 67)), 1)
+        views.addWidget(split(DOWN, (moment, 40), (course, 60)), 1)
         views.addWidget(self.tiles)
         row.addWidget(controls)
         row.addLayout(views, 1)

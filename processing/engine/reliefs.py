@@ -10,7 +10,7 @@ from depthscope.processing.case.bandwidth import bandwidth_hz
 from depthscope.processing.dsp.relief import SLOW_HZ, Relief
 from depthscope.processing.engine.slow_artefacts import power_by_hertz
 from depthscope.processing.engine.spectrum_history import FINE_HZ, FREQUENCY_HZ, SpectrumHistory
-from depthscope.processing.quality.artefacts import Artefact
+from depthscope.processing.quality.artefacts import QUIET_SLOTS, Artefact
 
 #: A relief has no more rows than this, however long its span.
 ROWS = 300
@@ -24,7 +24,7 @@ _FINE_SMOOTHING_ROWS, _SMOOTHING_ROWS = 2.0, 2.2
 _LEAST_CLEAN_SHARE, _LEAST_SUPPRESSION = 0.3, 0.05
 _LEAST_COLUMNS = 20
 _SAMPLED_S = 256
-_TOP_OVER_ALPHA, _TOP_OVER_DELTA = 1.35, 0.65
+_TOP_OVER_ALPHA, _TOP_OVER_DELTA = 1.35, 0.7
 
 
 def relief(history: SpectrumHistory, start: int, stop: int) -> Relief:
@@ -79,6 +79,7 @@ def fitting_top_uv(case: Case, seconds: int, before_uv: float = 0.0) -> float:
     stride = 1 << (seconds // _SAMPLED_S).bit_length()
     rows = np.arange(0, seconds, stride)
     rows = rows[case.artefacts[rows] & ~np.uint32(Artefact.MAINS.value) == 0]
+    rows = rows[np.bitwise_count(case.quiet[rows]) < QUIET_SLOTS // 2]
     if len(rows) < 10:
         return before_uv or FIRST_TOP_UV
     power = power_by_hertz(case.frames[rows])
@@ -88,7 +89,7 @@ def fitting_top_uv(case: Case, seconds: int, before_uv: float = 0.0) -> float:
     asleep = power[:, 25:45].sum(axis=1) < 0.1 * power[:, 4:16].sum(axis=1)
     if stride * asleep.sum() < ASLEEP_FOR_S:
         needed = max(needed, FIRST_TOP_UV)
-    if 0.55 * before_uv < needed < 1.15 * before_uv:
+    if 0.55 * before_uv < needed < 1.05 * before_uv:
         return before_uv
     return next((top for top in TOPS_UV if top >= needed), TOPS_UV[-1])
 

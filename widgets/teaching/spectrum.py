@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import SPECTRUM_HZ, Case
+from depthscope.processing.dsp.bands import CLINICAL_BANDS
 from depthscope.widgets import marks, theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.panel import Panel
@@ -16,7 +17,7 @@ from depthscope.widgets.time_plot import colour_axis
 WINDOW_S = 40
 RANGE_DB = (-20, 30)
 TOP_HZ = 45
-BANDS = {"delta": ("δ", 0.5, 4), "theta": ("θ", 4, 8), "alpha": ("α", 8, 16), "beta": ("β", 16, 32)}
+BANDS = {band.name: (band.symbol, band.low_hz, band.high_hz) for band in CLINICAL_BANDS}
 
 
 def mean_spectrum(case: Case, end_s: int) -> Floats | None:
@@ -43,7 +44,7 @@ class Spectrum(Panel):
         self.plot.getAxis("left").setTicks(
             [[(db, str(db).replace("-", "−")) for db in range(-20, 30, 20)]]
         )
-        self.plot.getAxis("bottom").setTicks([[(hz, str(hz)) for hz in (0, 4, 8, 16, 32, 40)]])
+        self.plot.getAxis("bottom").setTicks([[(hz, str(hz)) for hz in (0, 4, 8, 13, 30, 40)]])
         self.curve = pg.PlotCurveItem(antialias=True)
         self._fills = {name: pg.PlotCurveItem(fillLevel=-100, pen=None) for name in BANDS}
         self._names = [pg.TextItem(letter, anchor=(0.5, 0)) for letter, *_ in BANDS.values()]
