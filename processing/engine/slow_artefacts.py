@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from depthscope.processing.arrays import Bools, Floats, padded_slice
+from depthscope.processing.arrays import Bools, Floats, Ints
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.quality.artefacts import Artefact
 
@@ -23,6 +23,13 @@ def power_by_hertz(frames: Floats) -> Floats:
     return 2 * np.abs(np.fft.rfft(centred * _TAPER, norm="forward")) ** 2
 
 
+def flags_between(case: Case, start: int, stop: int) -> Ints:
+    """The artefact flags of those seconds, with none for those outside the case."""
+    flags, known = np.zeros(stop - start, np.int64), case.artefacts[max(start, 0) : stop]
+    flags[max(-start, 0) :][: len(known)] = known
+    return flags
+
+
 def slow_artefacts(case: Case, start: int, stop: int) -> Bools:
     """For each of those seconds. It reads one second beyond `stop`.
 
@@ -30,7 +37,7 @@ def slow_artefacts(case: Case, start: int, stop: int) -> Bools:
     activity of waking, which slow waves and bursts lack.
     """
     frames = case.analysed(start - 1, stop + 1).reshape(-1, ANALYSIS_HZ)
-    flags = np.nan_to_num(padded_slice(case.artefacts, start - 1 - _PULSES_S, stop + 1)).astype(int)
+    flags = flags_between(case, start - 1 - _PULSES_S, stop + 1)
     seconds = np.arange(len(flags))
     last_blink = np.maximum.accumulate(np.where(flags & Artefact.BLINK.value, seconds, -np.inf))
     since_blink, flags = (seconds - last_blink)[_PULSES_S:], flags[_PULSES_S:]

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from depthscope.processing.arrays import Floats, Growing, Ints, padded_slice, runs
+from depthscope.processing.arrays import Floats, Growing, Ints, runs
 from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.dsp import hilbert_spectrum as spectrum
 from depthscope.processing.dsp.relief import SLOW_HZ
-from depthscope.processing.engine.slow_artefacts import slow_artefacts
+from depthscope.processing.engine.slow_artefacts import flags_between, slow_artefacts
 from depthscope.processing.indices import suppression
 from depthscope.processing.quality.artefacts import Artefact
 
@@ -124,7 +124,7 @@ class SpectrumHistory:
 
     def _left_out(self, start: int, stop: int) -> NDArray[np.bool_]:
         """A test tone is spoilt too, but stays."""
-        flags = np.nan_to_num(padded_slice(self.case.artefacts, start, stop)).astype(np.int64)
+        flags = flags_between(self.case, start, stop)
         return np.asarray(flags & (Artefact.SPOILT | Artefact.TONE).value == Artefact.SPOILT.value)
 
     def _compute(self, start: int, stop: int) -> Floats:

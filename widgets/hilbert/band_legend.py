@@ -26,8 +26,8 @@ class BandLegend(QWidget):
         theme.on_change(self._restyle)
         self._show(_PAPER)
 
-    def explain(self, *reliefs: Relief) -> None:
-        self._show(_PAPER if any(each.published for each in reliefs) else entries(*reliefs))
+    def explain(self, *reliefs: Relief, published: bool = False) -> None:
+        self._show(_PAPER if published else entries(*reliefs))
 
     def sizeHint(self) -> QSize:
         line = self.fontMetrics().height()

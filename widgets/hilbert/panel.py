@@ -176,10 +176,7 @@ class HilbertPanel(Panel):
         self.held_view.setVisible(beside)
         self.held_view.set_caption(f"Held at {time_text(self.held_s or 0, clock)}", "accent")
         self.view.set_caption(self.model.moment_name.capitalize() if beside else "", "text")
-        if scene is not None:
-            self.legend.explain(*filter(None, [self.view.relief, held]))
-        elif not self.published.value:
-            self.legend.explain()
+        self.legend.explain(*filter(None, [self.view.relief, held]), published=self.published.value)
         self._mark_moments()
 
     def _mark_moments(self) -> None:

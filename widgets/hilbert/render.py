@@ -17,7 +17,7 @@ from PySide6.QtGui import (
     QPainter,
 )
 
-from depthscope.processing.arrays import Floats
+from depthscope.processing.arrays import Floats, Ints
 from depthscope.processing.dsp.relief import Relief
 from depthscope.widgets.colours import Theme
 from depthscope.widgets.hilbert import gl as hilbert_gl
@@ -104,7 +104,7 @@ class Drawing:
         row, column = divmod(best, self._pixels.shape[1])
         return row, column, QPointF(*pixels[best])
 
-    def _in_front(self, node: int, near: Floats, frame: Frame) -> int:
+    def _in_front(self, node: int, near: Ints, frame: Frame) -> int:
         """That node, unless one of those `near` it in the picture lies on a ridge that hides it."""
         nodes = self._nodes.reshape(-1, 3)
         front = int(near[frame.project.distance(nodes[near]).argmin()])

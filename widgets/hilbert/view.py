@@ -148,7 +148,7 @@ class HilbertView(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours = theme.current()
-        self.drawing = drawing = self.relief and self._draw(self.relief)
+        self.drawing = drawing = self._draw(self.relief) if self.relief else None
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(colours.panel))
             if drawing is None:
