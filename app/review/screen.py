@@ -64,7 +64,7 @@ class Review(Screen):
         self.readout.why.hide()
         self.traces = Traces(model)
         self.traces.speed.restore("15 mm/s")
-        self.hilbert = HilbertPanel(model, SPANS_S["5 min"])
+        self.hilbert = HilbertPanel(model, SPANS_S["30 s"])
         self.hilbert.setMinimumHeight(170)  # On a low display it gives way to the overview.
         self.tiles = Tiles(model)
         self.tiles.chooser.restore(list(DEFAULT_TILES[:2]))

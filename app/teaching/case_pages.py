@@ -17,6 +17,7 @@ from depthscope.app.teaching.moment_page import (
     split,
 )
 from depthscope.app.teaching.page import Material
+from depthscope.app.window.screen import WHOLE
 from depthscope.widgets.hilbert.panel import SPANS_S, HilbertPanel
 from depthscope.widgets.readout import Readout
 from depthscope.widgets.review.navigation import PlotCursor
@@ -76,6 +77,8 @@ class EegPage(_CasePage):
         self._signal.setVisible(view in ("all", "signal"))
         self._course.setVisible(view != "hilbert")
         self.hilbert.setVisible(view != "course")
+        shares = 20, 42, 80 if view == "hilbert" else 38
+        self._lower.setSizes([WHOLE * each // 100 for each in shares])
         self.hilbert.span.restore(settings.get("span", "Case"))
 
     def _pass_cursor(self) -> None:

@@ -35,11 +35,19 @@ class ReliefMaker:
         self._history: SpectrumHistory | None = None
         self._held: tuple[object, Relief | None] = None, None
         self._top_uv, self._due = 0.0, 0.0
+        #: The terrain was made before the engine had read the case, so its height may not hold.
+        self._provisional = False
+
+    @property
+    def _behind(self) -> bool:
+        return self._case.duration_s - self._case.seconds > ENGINE_STEP_S
 
     def is_complete(self) -> bool:
         options, terrain = self.wanted, self.terrain
         if options is None:
             return True
+        if self._provisional and not self._behind:
+            return False
         made = terrain and (terrain.options, terrain.time_s, terrain.progress)
         return made == (options, self.second(options), 1)
 
@@ -58,7 +66,7 @@ class ReliefMaker:
         # The engine's and the trace's kernels are compiled first.
         if case.whole_seconds and not self._pictures.warm:
             return False
-        second, behind = self.second(options), case.duration_s - case.seconds > ENGINE_STEP_S
+        second, behind = self.second(options), self._behind
         if second > case.seconds or (behind and self.wanted_at_s is None):
             return False
         if case.scale_problem:
@@ -77,12 +85,13 @@ class ReliefMaker:
             filling = all(history.advance() for _ in range(FIRST_BLOCKS if asked_anew else 2))
         follows_cursor = self.wanted_at_s is not None and not options.whole_case
         if asked_anew or follows_cursor or time.monotonic() >= self._due:
-            self.terrain = self._make_terrain(history, second, options)
+            self.terrain = self._make_terrain(history, second, options, afresh=self._provisional)
+            self._provisional = behind
             self._due = time.monotonic() + RELIEF_EVERY_S
         return filling and not behind  # It rests between blocks while the engine has work.
 
     def _make_terrain(
-        self, history: SpectrumHistory, second: int, options: ReliefOptions
+        self, history: SpectrumHistory, second: int, options: ReliefOptions, afresh: bool
     ) -> Terrain:
         from depthscope.processing.engine.reliefs import fitting_top_uv
 
@@ -93,7 +102,7 @@ class ReliefMaker:
         key = options.span_s, held_s and min(held_s, history.seconds)
         if self._held[0] != key:
             self._held = key, _relief(history, held_s, options) if held_s else None
-        self._top_uv = fitting_top_uv(self._case, history.seconds, self._top_uv)
+        self._top_uv = fitting_top_uv(self._case, history.seconds, 0 if afresh else self._top_uv)
         progress = history.progress if options.whole_case else 1.0
         return replace(
             terrain, relief=relief, held=self._held[1], top_uv=self._top_uv, progress=progress

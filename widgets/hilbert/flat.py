@@ -81,7 +81,7 @@ class FlatFrame:
 def _strength(height: Floats, relief: Relief) -> Floats:
     height = np.clip(height, 0, 1)
     # A smooth spectrum needs contrast at the height of its ridges, a sparse one near the floor.
-    rise = height**0.55 if relief.published else np.tanh((height / 0.55) ** 1.7)
+    rise = height**0.55 if relief.published else np.tanh((height / 0.64) ** 1.8)
     return np.asarray(_GROUND + (1 - _GROUND) * rise)
 
 

@@ -49,6 +49,9 @@ def test_in_review_short_spans_follow_the_cursor_and_the_case_sets_it(
     window.opener.read.emit(Request(at_s=40), Notebook(recording))
     settle(window)
     panel = window.review.hilbert
+    assert span_of(panel.view) == pytest.approx((10, 40), abs=0.1)
+    panel.span.setCurrentText("5 min")
+    settle(window)
     assert span_of(panel.view) == (0.5, 39.5)
     panel.span.setCurrentText("Case")
     settle(window)
