@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 RELIEF_EVERY_S = 0.25
 #: So many blocks are computed before the first relief of a whole case.
 FIRST_BLOCKS = 12
+#: A short span is final once the engine is this far beyond it.
+_MARGIN_S = 5
 
 
 class ReliefMaker:
@@ -67,7 +69,9 @@ class ReliefMaker:
         if case.whole_seconds and not self._pictures.warm:
             return False
         second, behind = self.second(options), self._behind
-        if second > case.seconds or (behind and self.wanted_at_s is None):
+        follows_cursor = self.wanted_at_s is not None and not options.whole_case
+        unsettled = behind and follows_cursor and second + _MARGIN_S > case.seconds
+        if second > case.seconds or unsettled or (behind and self.wanted_at_s is None):
             return False
         if case.scale_problem:
             self.terrain = Terrain(
@@ -83,9 +87,11 @@ class ReliefMaker:
         filling = False
         if options.whole_case:
             filling = all(history.advance() for _ in range(FIRST_BLOCKS if asked_anew else 2))
-        follows_cursor = self.wanted_at_s is not None and not options.whole_case
         if asked_anew or follows_cursor or time.monotonic() >= self._due:
-            self.terrain = self._make_terrain(history, second, options, afresh=self._provisional)
+            terrain = self._make_terrain(history, second, options, afresh=self._provisional)
+            if follows_cursor and self._provisional and _is_same(terrain, self.terrain):
+                terrain = self.terrain or terrain  # It need not be drawn again.
+            self.terrain = terrain
             self._provisional = behind
             self._due = time.monotonic() + RELIEF_EVERY_S
         return filling and not behind  # It rests between blocks while the engine has work.
@@ -107,6 +113,10 @@ class ReliefMaker:
         return replace(
             terrain, relief=relief, held=self._held[1], top_uv=self._top_uv, progress=progress
         )
+
+
+def _is_same(new: Terrain, old: Terrain | None) -> bool:
+    return old is not None and replace(new, relief=old.relief) == old
 
 
 def _relief(history: SpectrumHistory, second: int, options: ReliefOptions) -> Relief | None:
