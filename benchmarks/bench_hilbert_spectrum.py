@@ -151,7 +151,6 @@ def speed_rows(data: Path) -> Iterator[Row]:
     times = [
         by_the_clock(
             partial(hilbert_spectrum, x, RATE_HZ),
-            partial(hilbert_spectrum, x, RATE_HZ, threads=1),
             partial(
                 reference, signal.resample(x, 40 * fast_hz), fast_hz, tops_hz, masked_sifting.MASKS
             ),
@@ -160,9 +159,11 @@ def speed_rows(data: Path) -> Iterator[Row]:
         )
         for x in list(windows(data))[::2]
     ]
-    ours, one, same, lesser = np.transpose(times)
+    ours, same, lesser = np.transpose(times)
     yield Row("A 40 s spectrum", 1000 * np.median(ours), "ms")
-    yield Row("On all threads against one", np.median(one / ours))
+    long = partial(hilbert_spectrum, np.concatenate(list(windows(data))), RATE_HZ)
+    one, threaded = by_the_clock(partial(long, threads=1), long)
+    yield Row("Eight minutes, on all threads against one", one / threaded)
     yield Row("Against `mask_sift`, same masks at 320 Hz", np.median(same / ours), at_least=25)
     yield Row("The same at 125 Hz, without the top masks", np.median(lesser / ours), at_least=25)
 

@@ -58,7 +58,9 @@ def hilbert_spectrum(
         if method == "emd":
             _add_plain(x[part], rate_hz, late_s, out)
         else:
-            _add_masked(x[part], rate_hz, late_s, out, threads or os.cpu_count() or 1)
+            # One piece is done before further threads have paid for their start.
+            usual = 1 if len(out) <= PIECE_S * _ROWS_HZ else os.cpu_count() or 1
+            _add_masked(x[part], rate_hz, late_s, out, threads or usual)
     return frequency_hz, np.arange(rows) / _ROWS_HZ, power
 
 

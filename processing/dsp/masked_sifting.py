@@ -90,7 +90,7 @@ def _sift_ladder(
 def _turns_of(real: float, imaginary: float) -> float:
     """The angle in turns, from -1/4 to 3/4, to within 1e-5. Unlike atan2 it is vectorised."""
     x, y = abs(real), abs(imaginary)
-    ratio = min(x, y) / (max(x, y) + np.float32(1e-35))
+    ratio = float(min(x, y) / (max(x, y) + np.float32(1e-35)))
     square = ratio * ratio
     inner = 0.1801410 + square * (-0.0851330 + square * 0.0208351)
     angle = ratio * (0.9998660 + square * (-0.3302995 + square * inner)) / (2 * math.pi)
