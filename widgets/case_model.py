@@ -136,6 +136,8 @@ class CaseModel(QObject):
     updated = Signal()
     snapshot_changed = Signal()
     terrain_changed = Signal()
+    #: The user wants the lead of this name to give the number.
+    lead_requested = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -37,6 +37,13 @@ class Marker(QObject):
         dialog.open()
         return dialog
 
+    def choose_lead(self, name: str, cursor_s: float = 0.0) -> None:
+        """Let that lead give the number, and log it: now, or at the cursor of a past case."""
+        player = self._player
+        if player.choose_lead(name) and (record := player.record):
+            time_s = record.case.duration_s if self.action.isEnabled() else cursor_s
+            self._mark(record.notebook, record.lead_event(time_s))
+
     def _mark(self, notebook: Notebook, event: Event) -> None:
         if notebook is not self._notes.notebook:  # Another case has been opened meanwhile.
             return

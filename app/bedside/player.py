@@ -45,6 +45,8 @@ class Player(QObject):
         #: While set, a recording that is opened waits for `wake`, since nobody would see it play.
         self.standby = False
         self._waiting_at_s = 0.0
+        #: The lead of the open recording's replays; "" leaves it to the log.
+        self._lead = ""
 
     @property
     def record(self) -> CaseRecord | None:
@@ -54,6 +56,7 @@ class Player(QObject):
     def open(self, request: Request, notebook: Notebook) -> None:
         """Take the recording that was read for the request, with its notes."""
         self.request, at_s, duration_s = request, request.at_s, notebook.recording.duration_s
+        self._lead = notebook.recording.channel if request.options.get("channel") else ""
         if at_s is None and request.path is None:
             at_s = SIMULATION_START_S
         elif at_s is None:
@@ -117,6 +120,16 @@ class Player(QObject):
             self.model.updated.emit()
         self.changed.emit()
 
+    def choose_lead(self, name: str) -> bool:
+        """Let that lead give the number and the alarms, and tell whether it is another."""
+        record = self.record
+        if record is None or name not in (lead.name for lead in record.leads[1:]):
+            return False
+        self._lead = name
+        (self.pipeline or record).choose_lead(name)
+        self.changed.emit()
+        return True
+
     def set_limits(self, limits: Limits) -> None:
         self.limits, self.model.limits = limits, (limits.low, limits.high)
         if self.record:
@@ -153,6 +166,7 @@ class Player(QObject):
             notebook=notebook,
             weights=self.weights.in_use,
             limits=self.limits,
+            lead=self._lead,
         )
         return Replay(record, at_s, self.speed, (lambda: 0.0) if self._still else time.monotonic)
 

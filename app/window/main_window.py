@@ -226,6 +226,8 @@ class MainWindow(QMainWindow):
             signal.connect(self._follow_case)
         for screen in screens.all:
             screen.save_requested.connect(self._save_picture)
+        for model in (player.model, self.review.model):
+            model.lead_requested.connect(self._choose_lead)
         self.heading.title_changed.connect(self.setWindowTitle)
         self.top_bar.tabs.idClicked.connect(lambda number: screens.turn_to(screens.all[number]))
         self.top_bar.channel.clicked.connect(lambda: self._read_again("channel"))
@@ -277,6 +279,9 @@ class MainWindow(QMainWindow):
         self.alarms.bedside_in_sight = screens.current is screens.bedside
         self._again.setEnabled(self.player.request.path is not None)
         self._details.setEnabled(record is not None)
+
+    def _choose_lead(self, name: str) -> None:
+        self.marker.choose_lead(name, self.review.model.now_s)
 
     def _read_again(self, option: str) -> None:
         request, record = self.player.request, self.player.record

@@ -31,6 +31,6 @@ class Request:
     def read(self) -> Recording:
         if self.path:
             return processing.read(self.path, leads=MAX_LEADS, **self.options)
-        from depthscope.processing.simulation.simulator import simulate_case
+        from depthscope.processing.simulation.operation import simulate_operation
 
-        return simulate_case()
+        return simulate_operation()

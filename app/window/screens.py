@@ -32,7 +32,7 @@ class Screens(QStackedWidget):
         self.bedside, self.review, self.teaching = Bedside(player.model), review, teaching
         self.all: list[Screen] = [self.bedside, review, teaching]
         self._review_weights: OwnWeights | None = None
-        self._stopped = False
+        self._review_lead, self._stopped = "", False
         for screen in self.all:
             self.addWidget(screen)
         self.bedside.trend.table_requested.connect(self.compare_indices)
@@ -107,17 +107,20 @@ class Screens(QStackedWidget):
         player, review = self._player, self.review
         record, weights = player.record, player.weights
         same = (review.record and review.record.notebook) is (record and record.notebook)
-        if same and self._review_weights is weights:
+        lead = record.lead_name if record else ""
+        if same and self._review_weights is weights and self._review_lead == lead:
             return
         review.model.own_weights = weights.file_names
         if record and self.reviewing:
-            self._review_weights = weights
+            self._review_weights, self._review_lead = weights, lead
             at_s = review.model.now_s if same else self._first_cursor_s()
             if player.live:
                 review.open(record, at_s, lender=player.model)
             else:
                 notebook = record.notebook
-                whole = CaseRecord(notebook.recording, notebook=notebook, weights=weights.in_use)
+                whole = CaseRecord(
+                    notebook.recording, notebook=notebook, weights=weights.in_use, lead=lead
+                )
                 review.open(whole, at_s)
         elif same:
             self._review_weights = None

@@ -6,7 +6,7 @@ import threading
 from typing import TYPE_CHECKING
 
 from depthscope.processing.indices import DEFAULT_IDS, INDICES
-from depthscope.processing.record.case_record import CaseRecord
+from depthscope.processing.record.case_record import AnalysedLead, CaseRecord
 from depthscope.widgets.worker import Worker, load_engine
 
 if TYPE_CHECKING:
@@ -23,10 +23,13 @@ class Analysis:
     """Steps for the `workers`, each of which returns whether it found work.
 
     The GUI thread says what it needs by replacing the `wanted_...` attributes, and reads
-    `spot_values`, which is likewise only ever replaced. New weights need a new analysis.
+    `spot_values`, which is likewise only ever replaced. New weights, or another first lead,
+    need a new analysis.
     """
 
-    def __init__(self, record: CaseRecord, step_s: int = ENGINE_STEP_S) -> None:
+    def __init__(
+        self, record: CaseRecord, step_s: int = ENGINE_STEP_S, faults: list[str] | None = None
+    ) -> None:
         self._record, self._leads, self._step_s = record, record.leads, step_s
         self._case = record.case
         #: The moment that values are wanted for; None for the newest.
@@ -35,7 +38,8 @@ class Analysis:
         self.wanted_histories: frozenset[str] = frozenset()
         self.spot_values: dict[str, tuple[int, float]] = {}
         #: Why further indices are blank, until the GUI thread takes each sentence to show it.
-        self.faults: list[str] = []
+        #: Engines that are taken over go on telling the list of the analysis before.
+        self.faults = [] if faults is None else faults
         record.tell = self.faults.append
         #: While set, the engine stays where it has got to.
         self.resting = threading.Event()
@@ -62,26 +66,29 @@ class Analysis:
         if self.resting.is_set():
             return False
         if self._engine:
-            return self._engine.advance(self._step_s) > 0
+            return self._advance(self._leads[0], self._step_s)
         load_engine()
-        engine = self._record.engine_of(self._leads[0])
-        engine.advance(1)
-        self._engine = engine
+        self._advance(self._leads[0], 1)
+        self._engine = self._leads[0].engine
         return True
+
+    def _advance(self, lead: AnalysedLead, seconds: int) -> bool:
+        with lead.advancing:
+            return self._record.engine_of(lead).advance(seconds) > 0
 
     def _advance_other_leads(self) -> bool:
         """They wait while the first lead is behind, so that it comes no later for them."""
         behind = self._case.seconds < self._case.whole_seconds - 1
         if self._engine is None or behind:
             return False
-        engines = map(self._record.engine_of, self._leads[1:])
-        return sum(each.advance(ENGINE_STEP_S) for each in engines) > 0
+        return sum(self._advance(lead, ENGINE_STEP_S) for lead in self._leads[1:]) > 0
 
     def _advance_indices(self) -> bool:
         """The further indices. Their present values and their backlog take turns."""
-        engine = self._engine
-        if engine is None:
-            return False
+        with self._leads[0].indexing:
+            return self._engine is not None and self._compute_indices(self._engine)
+
+    def _compute_indices(self, engine: Engine) -> bool:
         worked = False
         in_order = {each for each in self.wanted_values if INDICES[each].sequential}
         for index_id in self.wanted_histories | in_order:

@@ -124,9 +124,19 @@ class Pipeline(BasePipeline):
 
     def use_weights(self, weights: GivenWeights) -> None:
         """Analyse afresh. The source and the alarms run on, or begin again if they had failed."""
-        self._stop_analysing()
         self._record.use_weights(weights)
-        self._take(self._record.case, Analysis(self._record))
+        self._take_over()
+
+    def choose_lead(self, name: str) -> None:
+        """Show that lead, as far as it has been analysed beside the first."""
+        if self.failure:  # A step may have been left half done.
+            self._record.use_weights(self._record.leads[0].weights)
+        self._record.choose_lead(name)
+        self._take_over()
+
+    def _take_over(self) -> None:
+        self._stop_analysing()
+        self._take(self._record.case, Analysis(self._record, faults=self._analysis.faults))
         self._spot_values = {}
         self.start()
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 
 #: Ends the words for whatever the program proposes. Only `EventOrigin.PROPOSED` makes it so.
@@ -65,14 +65,32 @@ class Delivery(StrEnum):
     TARGET = "target"
 
 
+class DrugClass(StrEnum):
+    HYPNOTIC = "hypnotic"
+    VOLATILE = "volatile"
+    OPIOID = "opioid"
+    RELAXANT = "relaxant"
+    REVERSAL = "reversal"
+    VASOPRESSOR = "vasopressor"
+    OTHER = "other"
+
+    @property
+    def label(self) -> str:
+        return "Volatile agent" if self is DrugClass.VOLATILE else self.capitalize()
+
+
 @dataclass(frozen=True)
 class Drug:
-    """`name` is in lower case. `amount` is None, and `unit` empty, where they were not given."""
+    """`name` is in lower case. `amount` is None, and `unit` empty, where they were not given.
+
+    `drug_class` is set where the name does not tell it; `drug_classes.class_of` gives either.
+    """
 
     name: str
     amount: float | None = None
     unit: str = ""
     delivery: Delivery = Delivery.BOLUS
+    drug_class: DrugClass | None = field(default=None, compare=False)
 
 
 class Priority(IntEnum):
@@ -100,11 +118,28 @@ class Alarm:
         return f"{what}: {self.text or self.id}"
 
 
-Data = Milestone | Drug | Alarm | Finding | None
+@dataclass(frozen=True)
+class LeadChoice:
+    """The lead that gives the number. `turn` counts the choices, as a replay can go back."""
+
+    name: str
+    turn: int
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    """Takes back the mark with these words, and with this event's own time and duration."""
+
+    text: str
+
+
+Data = Milestone | Drug | Alarm | Finding | LeadChoice | Withdrawal | None
 
 KIND_OF: dict[type, EventKind] = {
     Milestone: EventKind.MILESTONE,
     Drug: EventKind.DRUG,
     Alarm: EventKind.ALARM,
     Finding: EventKind.NOTE,
+    LeadChoice: EventKind.TECHNICAL,
+    Withdrawal: EventKind.TECHNICAL,
 }

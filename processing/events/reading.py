@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
+from depthscope.processing.events.drug_classes import CLASS_OF, USUAL_NAME, USUAL_NAME_WITH_DOSE
 from depthscope.processing.events.meaning import Delivery, Drug, Milestone
 
 _MOST_LETTERS = 200
@@ -42,19 +44,7 @@ _ABOUT_ANOTHER = re.compile(
     r"|o?esophageal|accidental|clos\w*|dress\w*|site|infiltrat\w*|mark\w*|room|alarm|proposed)\b"
 )
 
-DRUG_NAMES = frozenset(
-    {"propofol", "thiopental", "thiopentone", "etomidate", "ketamine", "esketamine", "midazolam"}
-    | {"remimazolam", "dexmedetomidine", "clonidine", "nitrous oxide", "xenon"}
-    | {"sevoflurane", "desflurane", "isoflurane", "halothane"}
-    | {"fentanyl", "alfentanil", "sufentanil", "remifentanil", "morphine", "hydromorphone"}
-    | {"oxycodone", "pethidine", "rocuronium", "vecuronium", "atracurium", "cisatracurium"}
-    | {"mivacurium", "pancuronium", "suxamethonium", "succinylcholine", "sugammadex"}
-    | {"neostigmine", "ephedrine", "phenylephrine", "metaraminol", "noradrenaline"}
-    | {"norepinephrine", "adrenaline", "epinephrine", "vasopressin", "atropine"}
-    | {"glycopyrrolate", "lidocaine", "ondansetron", "dexamethasone"}
-    | {"paracetamol", "acetaminophen", "cefazolin", "cefuroxime", "heparin", "magnesium"}
-)
-_DRUG = re.compile(rf"\b(?:{'|'.join(sorted(DRUG_NAMES))})\b")
+_DRUG = re.compile(rf"\b(?:{'|'.join(sorted(CLASS_OF))})\b")
 _DOSE = re.compile(
     r"(?<![\d.,])(?P<amount>\d{1,3}(?:,\d{3})+(?!\d)|\d{1,9}(?:[.,]\d{1,6})?|\.\d{1,6}) ?"
     r"(?P<unit>(?:mg|mcg|[uμ]g|micrograms?|ng|g|ml|iu|units?|mmol|mac|(?:vol ?)?%)"
@@ -64,8 +54,10 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+")
 _MICROGRAMS = re.compile(r"^(?:mcg|[uμ]g|micrograms?)")
 #: Blood loss and saturation are given in ml and %, so only these units make a drug of any word.
 _ONLY_OF_DRUGS = re.compile(r"mg|µg|ng")
-_SHORT_NAMES = {"sevo": "sevoflurane", "remi": "remifentanil", "sux": "suxamethonium"}
-_SHORT_NAME = re.compile(rf"\b(?:{'|'.join(_SHORT_NAMES)})\b")
+_OTHER_NAME = re.compile(
+    rf"\b(?:(?:{'|'.join(USUAL_NAME)})\b|(?:{'|'.join(USUAL_NAME_WITH_DOSE)})(?= ?[\d.]+(?![\d:])))"
+)
+_CLAUSE_END = re.compile(r"[;+]|[,.](?!\d)|\b(?:and|but|then)\b")
 _STOPPED = re.compile(r"\b(?:off|stop\w*|discontinued)\b")
 _ROUTE = re.compile(r"\b(?:iv|i v|im|po|bolus|given|infusion|tci|target|of|at)\b")
 
@@ -74,8 +66,7 @@ def read_meaning(text: str) -> Milestone | Drug | None:
     """The milestone or drug that the words plainly tell of; None leaves them a note."""
     if len(text) > _MOST_LETTERS or "?" in text:
         return None
-    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-    text = _SHORT_NAME.sub(lambda found: _SHORT_NAMES[found[0]], text)
+    text = _plain(text)
     words = _words(text)
     if _NOT_NOW.search(words) or words.startswith("alarm"):
         return None
@@ -85,32 +76,60 @@ def read_meaning(text: str) -> Milestone | Drug | None:
     return drug
 
 
+@lru_cache(maxsize=4096)
+def drugs_given(text: str) -> tuple[Drug, ...]:
+    """Every usual drug that the words may tell of as given, where a miss is the graver error."""
+    drugs = []
+    for clause in _CLAUSE_END.split(_plain(text[: 10 * _MOST_LETTERS])):
+        words = _words(clause)
+        if not _NOT_NOW.search(words) or _DOSE.search(clause):
+            one = _drug(clause, words)
+            drugs += [one] if one else map(Drug, _DRUG.findall(words))
+    return tuple(drugs)
+
+
+def dose_in(name: str, text: str) -> Drug:
+    """The drug of that name, with the dose that the words give."""
+    text = _plain(text)
+    return _dosed(name, _doses(text), _words(text))
+
+
+def delivery_of(unit: str) -> Delivery:
+    if unit.lower().endswith(("/min", "/h")):
+        return Delivery.RATE
+    return Delivery.TARGET if unit.lower().endswith(("/ml", "%", "mac")) else Delivery.BOLUS
+
+
+def _plain(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return _OTHER_NAME.sub(lambda found: (USUAL_NAME | USUAL_NAME_WITH_DOSE)[found[0]], text)
+
+
 def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+", text))
 
 
+def _doses(text: str) -> list[re.Match[str]]:
+    """In "propofol 1 % 20 ml" the first figure is the strength."""
+    doses = [*_DOSE.finditer(text)]
+    return [each for each in doses if each["unit"] != "%"] or doses
+
+
 def _drug(text: str, words: str) -> Drug | None:
-    known, doses = set(_DRUG.findall(words)), [*_DOSE.finditer(text)]
-    if len(known) > 1:
+    known, doses = set(_DRUG.findall(words)), _doses(text)
+    if len(known) == 1:
+        return _dosed(known.pop(), doses, words)
+    if known or len(doses) != 1:
         return None
-    # In "propofol 1 % 20 ml" the first figure is the strength.
-    doses = [each for each in doses if each["unit"] != "%"] or doses
+    rest = _ROUTE.sub("", _words(text[: doses[0].start()] + " " + text[doses[0].end() :])).split()
+    drug = _dosed(" ".join(rest), doses, words)
+    return drug if _ONLY_OF_DRUGS.match(drug.unit) and 1 <= len(rest) <= 2 else None
+
+
+def _dosed(name: str, doses: list[re.Match[str]], words: str) -> Drug:
     if len(doses) != 1:
-        if not known:
-            return None
-        stopped = _STOPPED.search(words)
-        return Drug(known.pop(), 0.0, "", Delivery.RATE) if stopped else Drug(known.pop())
-    (dose,) = doses
-    unit = re.sub(r"/hr$", "/h", _MICROGRAMS.sub("µg", dose["unit"].replace(" ", "")))
-    if not known:
-        rest = _ROUTE.sub("", _words(text[: dose.start()] + " " + text[dose.end() :])).split()
-        if not (_ONLY_OF_DRUGS.match(unit) and 1 <= len(rest) <= 2):
-            return None
-        known = {" ".join(rest)}
-    amount = dose["amount"]
+        return Drug(name, 0.0, "", Delivery.RATE) if _STOPPED.search(words) else Drug(name)
+    amount, unit = doses[0].group("amount", "unit")
     amount = amount.replace(",", "" if _THOUSANDS.fullmatch(amount) else ".")
-    if unit.endswith(("/min", "/h")):
-        return Drug(known.pop(), float(amount), unit, Delivery.RATE)
-    if unit.endswith(("/ml", "%", "mac")):
-        return Drug(known.pop(), float(amount), unit.replace("mac", "MAC"), Delivery.TARGET)
-    return Drug(known.pop(), float(amount), unit)
+    unit = re.sub(r"/hr$", "/h", _MICROGRAMS.sub("µg", unit.replace(" ", "")))
+    return Drug(name, float(amount), unit.replace("mac", "MAC"), delivery_of(unit))

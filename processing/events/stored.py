@@ -16,11 +16,14 @@ from depthscope.processing.events.meaning import (
     Data,
     Delivery,
     Drug,
+    DrugClass,
     EventKind,
     EventOrigin,
     Finding,
+    LeadChoice,
     Milestone,
     Priority,
+    Withdrawal,
 )
 from depthscope.processing.events.stages import Stages
 
@@ -65,6 +68,12 @@ def meaning_fields(event: Event) -> Fields:
             fields["finding"] = event.data.value
         case Drug():
             fields["drug"] = asdict(event.data) | {"delivery": event.data.delivery.value}
+            if drug_class := fields["drug"].pop("drug_class"):
+                fields["drug"]["class"] = drug_class.value
+        case LeadChoice():
+            fields["lead"] = asdict(event.data)
+        case Withdrawal():
+            fields["withdrawn"] = event.data.text
         case Alarm():
             fields["alarm"] = asdict(event.data) | {"priority": event.data.priority.name.lower()}
     return fields
@@ -83,7 +92,13 @@ def _data(fields: Fields) -> Data:
     if "drug" in fields:
         drug = fields["drug"]
         amount = None if drug["amount"] is None else number(drug["amount"])
-        return Drug(text(drug["name"]), amount, text(drug["unit"]), Delivery(drug["delivery"]))
+        drug_class = DrugClass(drug["class"]) if "class" in drug else None
+        delivery = Delivery(drug["delivery"])
+        return Drug(text(drug["name"]), amount, text(drug["unit"]), delivery, drug_class)
+    if "lead" in fields:
+        return LeadChoice(text(fields["lead"]["name"]), int(number(fields["lead"]["turn"])))
+    if "withdrawn" in fields:
+        return Withdrawal(text(fields["withdrawn"]))
     if "alarm" in fields:
         alarm = fields["alarm"]
         priority = Priority[text(alarm["priority"]).upper()]

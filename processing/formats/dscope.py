@@ -18,6 +18,7 @@ import numpy as np
 from depthscope.processing.arrays import Floats
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Alarm, Event, Priority
+from depthscope.processing.events.withdrawals import settled
 from depthscope.processing.formats import case_log, registry
 from depthscope.processing.formats.prefilter import Filters
 from depthscope.processing.formats.source import (
@@ -156,6 +157,7 @@ def _events(database: sqlite3.Connection, live: bool, notices: list[str]) -> lis
         except case_log.FAULTS:
             fields = None
         events.append(case_log.event_of(words, fields, notices))
+    events = settled(events)
     for alarm in _alarms(database, notices):
         priority = Priority.__members__.get(alarm.priority.upper(), Priority.LOW)
         events.append(

@@ -46,8 +46,10 @@ class LiveRecord:
         self.record.alarms.take_recorded(live.past_events)
         #: The seconds whose values are in the recording.
         self.noted_s = int(live.resumed_s)
-        self._past_events = frozenset(live.past_events)
+        self._past_events = frozenset(map(id, live.past_events))
         self._follow_status()
+        if self.record.logged_lead not in ("", self.record.lead_name):
+            live.mark_at(self.record.lead_event(live.resumed_s))
 
     def receive(self) -> bool:
         """Pass the next block to the record, and tell whether there was one."""
@@ -55,7 +57,7 @@ class LiveRecord:
         self._follow_status()
         if block is None:
             return False
-        self.record.notebook.take([e for e in block.events if e not in self._past_events])
+        self.record.notebook.take([e for e in block.events if id(e) not in self._past_events])
         self.record.add(block)
         return True
 

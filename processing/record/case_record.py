@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -12,7 +13,8 @@ import numpy as np
 
 from depthscope.processing.arrays import Floats, Ints, padded_slice
 from depthscope.processing.case import Case
-from depthscope.processing.events import Event, Stages
+from depthscope.processing.errors import Code, InputError
+from depthscope.processing.events import Event, LeadChoice, Stages
 from depthscope.processing.indices import DEFAULT_IDS, select
 from depthscope.processing.indices.models.weights import GivenWeights
 from depthscope.processing.record.alarm_log import AlarmLog
@@ -34,14 +36,17 @@ class AnalysedLead:
     def __init__(self, name: str, case: Case, weights: GivenWeights) -> None:
         self.name, self.case, self.weights = name, case, weights
         self.engine: Engine | None = None
+        #: After a choice of lead, a new worker may begin before the last one's step is over.
+        self.advancing, self.indexing = threading.Lock(), threading.Lock()
 
 
 class CaseRecord:
     """The leads, numerics, events, stages, patient, clock and alarms of one case.
 
     It holds the whole `recording`, or with `growing` takes its samples and numerics as blocks.
-    The first lead gives the number and the alarms. Records of one recording, such as a replay
-    and its review, share a `notebook`; without one the saved notes are read.
+    The first of `leads` gives the number and the alarms: the one named `lead`, by default the one
+    that was last chosen in the log, or else the recording's own. Records of one recording, such as
+    a replay and its review, share a `notebook`; without one the saved notes are read.
 
     `add`, `advance` and `watch_alarms` may each have a thread of their own, and any thread may
     read. `analyse` does their work on the caller's. `tell` is as for `Engine`.
@@ -55,6 +60,7 @@ class CaseRecord:
         notebook: Notebook | None = None,
         weights: GivenWeights = (),
         limits: Limits | None = None,
+        lead: str = "",
         spectra: bool = True,
         tell: Callable[[str], object] | None = None,
     ) -> None:
@@ -71,13 +77,14 @@ class CaseRecord:
             recording.low_pass_hz,
             recording.high_pass_hz,
         )
-        #: Replaced whole by `use_weights`.
-        self.leads = tuple(
-            AnalysedLead(lead.name, self._case_of(lead), weights)
-            for lead in (first, *recording.other_leads)[:MAX_LEADS]
+        #: In the recording's order, whichever is chosen. Replaced whole by `use_weights`.
+        self.recorded_leads = tuple(
+            AnalysedLead(each.name, self._case_of(each), weights)
+            for each in (first, *recording.other_leads)[:MAX_LEADS]
         )
-        for lead in self.leads[1:]:
-            lead.case.share_numerics(self.case)
+        self._put_first(lead or self.logged_lead)
+        for each in self.leads[1:]:
+            each.case.share_numerics(self.case)
         if not growing:
             self.case.add(Block(0, np.empty(0), recording.numerics))
         self._published: Notes | None = None
@@ -87,6 +94,15 @@ class CaseRecord:
     def case(self) -> Case:
         """The first lead's signal and results."""
         return self.leads[0].case
+
+    @property
+    def lead_name(self) -> str:
+        return self.leads[0].name
+
+    @property
+    def logged_lead(self) -> str:
+        """The lead that the log says was chosen last, or ""."""
+        return self._last_choice().name
 
     @property
     def numerics(self) -> dict[str, Numeric]:
@@ -124,7 +140,7 @@ class CaseRecord:
 
     def add(self, block: Block) -> None:
         """Take the next samples and numerics. Events go to `notebook.take`, if they are new."""
-        first, *others = self.leads
+        first, *others = self.recorded_leads
         for lead in others:
             missing = lead.name not in block.other_leads
             eeg = np.full(len(block.eeg), np.nan) if missing else block.other_leads[lead.name]
@@ -174,12 +190,31 @@ class CaseRecord:
 
     def use_weights(self, weights: GivenWeights) -> None:
         """Analyse afresh. The signal, the log and the alarms so far are kept."""
-        self.alarms.past_until_s = max(self.alarms.past_until_s, self.computed_s + 0.5)
-        self.leads = tuple(
-            AnalysedLead(lead.name, lead.case.unanalysed(), weights) for lead in self.leads
+        self._keep_alarms_so_far()
+        self.recorded_leads = tuple(
+            AnalysedLead(lead.name, lead.case.unanalysed(), weights) for lead in self.recorded_leads
         )
+        self._put_first(self.lead_name)
         self._published = None
         self.publish_events()
+
+    def choose_lead(self, name: str) -> None:
+        """Let that lead give the number and the alarms. The alarms so far are kept.
+
+        `lead_event` is the line for the log. Raises `InputError` for a name that no lead has.
+        """
+        names = [lead.name for lead in self.recorded_leads]
+        if name not in names:
+            text = f"There is no lead {name}; the leads are {', '.join(names)}."
+            raise InputError(text, Code.BAD_OPTION)
+        if name != self.lead_name:
+            self._keep_alarms_so_far()
+            self._put_first(name)
+
+    def lead_event(self, time_s: float) -> Event:
+        """Tells that the present lead was chosen at that time."""
+        choice = LeadChoice(self.lead_name, self._last_choice().turn + 1)
+        return Event(time_s, f"Depth from lead {choice.name}", data=choice)
 
     def table(self, indices: str | Iterable[str] = (), lead: int = 0) -> dict[str, Floats]:
         """The columns of `analyze` for one of `leads`, computed as far as needed."""
@@ -197,10 +232,11 @@ class CaseRecord:
         """All that the record holds now, as a recording of its own."""
         notes, recording = self.notebook.notes, self.recording
         if self.growing and not len(recording.eeg):
-            eeg = self.case.raw_samples[:]
+            first, *further = self.recorded_leads
+            eeg = first.case.raw_samples[:]
             others = tuple(
                 Lead(lead.name, padded_slice(lead.case.raw_samples, 0, len(eeg)))
-                for lead in self.leads[1:]
+                for lead in further
             )
             recording = replace(
                 recording,
@@ -208,7 +244,7 @@ class CaseRecord:
                 numerics=self.numerics,
                 other_leads=others,
                 notices=[*recording.notices, "The case was still running when this was written."],
-                scale_problem=self.case.scale_problem,
+                scale_problem=first.case.scale_problem,
             )
         return replace(
             recording, events=list(notes.events), stages=notes.stages, patient=notes.patient
@@ -219,6 +255,16 @@ class CaseRecord:
         from depthscope.processing.formats.export import export
 
         return export(self.snapshot(), path, **options)
+
+    def _put_first(self, name: str) -> None:
+        self.leads = tuple(sorted(self.recorded_leads, key=lambda lead: lead.name != name))
+
+    def _last_choice(self) -> LeadChoice:
+        choices = (each.data for each in self.events[::-1] if isinstance(each.data, LeadChoice))
+        return max(choices, key=lambda choice: choice.turn, default=LeadChoice("", 0))
+
+    def _keep_alarms_so_far(self) -> None:
+        self.alarms.past_until_s = max(self.alarms.past_until_s, self.computed_s + 0.5)
 
     def _case_of(self, lead: Lead) -> Case:
         return Case.of(
@@ -250,4 +296,6 @@ def open_case(path: str | Path, *, weights: GivenWeights = (), **options: Any) -
     from depthscope.processing.formats import read
 
     options.setdefault("leads", MAX_LEADS)
-    return CaseRecord(read(path, **options), weights=weights).analyse()
+    recording = read(path, **options)
+    lead = recording.channel if options.get("channel") else ""
+    return CaseRecord(recording, weights=weights, lead=lead).analyse()

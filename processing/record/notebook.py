@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from depthscope.processing.events import Event, EventOrigin, Stages, in_order
+from depthscope.processing.events.reading import dose_in
+from depthscope.processing.events.withdrawals import settled, standing
 from depthscope.processing.record.notes import Notes, load_notes, save_notes, taking
 from depthscope.processing.recording import Patient, Recording
 
@@ -34,6 +36,8 @@ class Notebook:
         self.notice = notes.notice
         self._base, self._state, self._proposals = notes, _State(notes, 0), Notes()
         self._arrivals: list[Event] = []
+        #: How many of the arrivals are among the recording's events.
+        self._filed = 0
         self._undo: list[_State] = []
         self._redo: list[_State] = []
         self._shown: tuple[_State, Notes, _State] | None = None
@@ -56,7 +60,7 @@ class Notebook:
         return bool(self._redo)
 
     def take(self, events: Iterable[Event]) -> None:
-        """Take events that a live case has recorded. Undo leaves them in."""
+        """Take events that a live case has recorded, or their withdrawals. Undo leaves them in."""
         self._arrivals.extend(events)
 
     def propose(self, proposals: Notes) -> None:
@@ -86,7 +90,10 @@ class Notebook:
                 Event(new.time_s, old.own_text, new.duration_s, old.kind, origin, old.data)
             )
         elif new:
-            events.append(Event(new.time_s, new.text, new.duration_s))
+            data = new.drug
+            if (drug := old.drug) and drug.drug_class and drug.name in new.text.casefold():
+                data = replace(data or dose_in(drug.name, new.text), drug_class=drug.drug_class)
+            events.append(Event(new.time_s, new.text, new.duration_s, data=data))
         self._change(now, events=in_order(events))
 
     def begin_stage(self, name: str, time_s: float | None) -> None:
@@ -113,12 +120,10 @@ class Notebook:
     def save(self) -> Path:
         """Save the notes, keeping what another window has saved. Raises `InputError`."""
         notes, arrived = self._now()
-        arrivals = self._arrivals[:arrived]
-        known = set(self.recording.events)
-        recorded = [each for each in arrivals if each not in known]
-        self.recording.events.extend(recorded)
-        base = replace(self._base, events=(*self._base.events, *recorded))
-        place = save_notes(self.recording, notes, base)
+        recorded, self._filed = self._arrivals[self._filed : arrived], arrived
+        self.recording.events[:] = settled([*self.recording.events, *recorded])
+        self._base = replace(self._base, events=tuple(standing([*self._base.events, *recorded])))
+        place = save_notes(self.recording, notes, self._base)
         self._base = notes
         return place
 
@@ -127,7 +132,7 @@ class Notebook:
         shown = self._shown
         if shown and shown[0] is state and shown[1] is proposals and shown[2].arrived == count:
             return shown[2]
-        events = (*state.notes.events, *self._arrivals[state.arrived : count])
+        events = standing([*state.notes.events, *self._arrivals[state.arrived : count]])
         now = _State(taking(replace(state.notes, events=in_order(events)), proposals), count)
         self._shown = state, proposals, now
         return now

@@ -24,6 +24,7 @@ from depthscope.processing.events import (
     in_order,
     stored,
 )
+from depthscope.processing.events.withdrawals import standing
 from depthscope.processing.files.output import replacing
 from depthscope.processing.record.notes_places import GROWING, fingerprint_of, places
 from depthscope.processing.record.notes_places import SUFFIX as SUFFIX
@@ -150,7 +151,7 @@ def _survey(path: Path, fingerprint: str) -> tuple[_Saved | None, list[Path], li
 
 
 def _own(recording: Recording) -> Notes:
-    return Notes(in_order(recording.events), recording.stages, patient=recording.patient)
+    return Notes(in_order(standing(recording.events)), recording.stages, patient=recording.patient)
 
 
 def _brought_up_to_date(saved: _Saved, recording: Recording) -> Notes:
@@ -161,7 +162,7 @@ def _brought_up_to_date(saved: _Saved, recording: Recording) -> Notes:
     known = set(notes.events)
     events = [*notes.events, *(event for event in dict.fromkeys(gained) if event not in known)]
     patient = recording.patient if notes.patient == Patient() else notes.patient
-    return replace(notes, events=in_order(events), patient=patient)
+    return replace(notes, events=in_order(standing(events)), patient=patient)
 
 
 def load_notes(recording: Recording) -> Notes:
