@@ -24,6 +24,9 @@ from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QSizePolicy, QToolButton
 from depthscope.processing.indices import INDICES
 from depthscope.widgets import theme
 
+#: The least side of a button that a gloved finger must hit.
+GLOVED_PX = 44
+
 
 def clock(time_s: float) -> str:
     """Elapsed time as hh:mm:ss."""
@@ -59,7 +62,7 @@ def action(parent: QObject, text: str, slot: Callable[[], object], *keys: str) -
 
 
 def button(text: str, tip: str, action: Callable[[], object] | QMenu) -> QToolButton:
-    """A flat button that calls a function or opens a menu."""
+    """A button that calls a function or opens a menu."""
     result = QToolButton()
     result.setText(text)
     result.setToolTip(tip)
@@ -69,6 +72,20 @@ def button(text: str, tip: str, action: Callable[[], object] | QMenu) -> QToolBu
         result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     else:
         result.clicked.connect(action)
+    return result
+
+
+def big_button(
+    text: str | QAction, tip: str = "", action: Callable[[], object] | QMenu | None = None
+) -> QToolButton:
+    """A `button` for a gloved finger. Given a `QAction`, it stands for that."""
+    if isinstance(text, QAction):
+        result = QToolButton()
+        result.setDefaultAction(text)
+    else:
+        result = button(text, tip or text, action or (lambda: None))
+    result.setProperty("big", True)
+    result.setMinimumHeight(GLOVED_PX)
     return result
 
 
@@ -172,7 +189,7 @@ class FittedText(QWidget):
 
 
 class FlatComboBox(QComboBox):
-    """A combo box that looks like the theme's flat buttons."""
+    """A combo box that looks like the theme's buttons."""
 
     def __init__(self, tip: str) -> None:
         super().__init__()
@@ -184,9 +201,8 @@ class FlatComboBox(QComboBox):
         colours = theme.current()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QColor(colours.accent if self.hasFocus() else "transparent"))
-            if self.underMouse():
-                painter.setBrush(QColor(colours.grid))
+            painter.setPen(QColor(colours.accent if self.hasFocus() else theme.edge(colours)))
+            painter.setBrush(QColor(colours.grid if self.underMouse() else theme.face(colours)))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
             painter.setPen(QColor(colours.text if self.isEnabled() else colours.muted))
             painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, f"{self.currentText()} ▾")

@@ -56,6 +56,16 @@ def mix(colour: str, other: str, share: float) -> str:
     return "#" + "".join(f"{round(x + (y - x) * share):02x}" for x, y in pairs)
 
 
+def face(theme: Theme) -> str:
+    """The colour of a button."""
+    return mix(theme.panel, theme.grid, 0.55)
+
+
+def edge(theme: Theme) -> str:
+    """The colour of a control's outline."""
+    return mix(theme.grid, theme.muted, 0.25)
+
+
 def _palette(theme: Theme) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(mix(theme.panel, theme.grid, 0.5)), QColor(theme.background))
@@ -78,9 +88,7 @@ def _disabled(theme: Theme) -> str:
 
 
 def _style_sheet(t: Theme) -> str:
-    hover = mix(t.panel, t.grid, 0.7)
     chosen = mix(t.panel, t.accent, 0.16)
-    edge = mix(t.grid, t.muted, 0.3)
     # Combo boxes keep Fusion's own frame: a border set here would remove their arrow.
     return f"""
     QFrame#panel {{ background: {t.panel}; border: none; border-radius: 8px; }}
@@ -99,12 +107,13 @@ def _style_sheet(t: Theme) -> str:
     QLabel[role="masked"] {{ color: {t.masked}; }}
 
     QToolButton, QPushButton {{
-        color: {t.text}; border: 1px solid transparent; border-radius: 5px;
+        color: {t.text}; background: {face(t)}; border: 1px solid {edge(t)}; border-radius: 5px;
     }}
-    QToolButton {{ background: transparent; padding: 3px 7px; }}
-    QPushButton {{ background: {hover}; padding: 5px 16px; }}
+    QToolButton {{ padding: 3px 7px; }}
+    QPushButton {{ padding: 5px 16px; }}
     QToolButton[raised="true"] {{ padding: 3px 1px; }}
-    QToolButton[raised="true"]:!checked:!hover {{ background: {hover}; }}
+    QToolButton[big="true"] {{ padding: 3px 8px; min-width: 26px; border-radius: 7px; }}
+    QLineEdit QToolButton {{ background: transparent; border: none; }}
     QToolButton:hover, QPushButton:hover {{ background: {t.grid}; }}
     QToolButton:pressed, QToolButton:checked, QPushButton:pressed, QPushButton:checked,
     QPushButton:default {{ background: {chosen}; color: {t.accent}; }}
@@ -127,7 +136,7 @@ def _style_sheet(t: Theme) -> str:
         background: {t.panel}; color: {t.text}; border: 1px solid {t.grid}; outline: none;
         selection-background-color: {chosen}; selection-color: {t.text};
     }}
-    QDialog > QLineEdit {{ border: 1px solid {edge}; border-radius: 2px; padding: 2px; }}
+    QDialog > QLineEdit {{ border: 1px solid {edge(t)}; border-radius: 2px; padding: 2px; }}
     QDialog > QLineEdit:focus {{ border-color: {t.accent}; }}
     QHeaderView::section {{
         background: {t.panel}; color: {t.muted}; padding: 3px 12px 3px 4px;
@@ -137,7 +146,7 @@ def _style_sheet(t: Theme) -> str:
     QScrollBar:vertical {{ width: 12px; }}
     QScrollBar:horizontal {{ height: 12px; }}
     QScrollBar::handle {{
-        background: {edge}; border-radius: 3px; margin: 2px; min-width: 8px; min-height: 8px;
+        background: {edge(t)}; border-radius: 3px; margin: 2px; min-width: 8px; min-height: 8px;
     }}
     QScrollBar::handle:vertical {{ min-height: 24px; }}
     QScrollBar::handle:horizontal {{ min-width: 24px; }}

@@ -10,7 +10,14 @@ from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton, QWidget
 
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import ElidedLabel, FlatComboBox, Label, clock, plain_tip
+from depthscope.widgets.controls import (
+    ElidedLabel,
+    FlatComboBox,
+    Label,
+    big_button,
+    clock,
+    plain_tip,
+)
 
 SPEEDS = (0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0)
 LIVE = "Live"
@@ -75,8 +82,7 @@ class TopBar(QWidget):
         for action in (*actions, pause):
             if action is pause:
                 self._action_row.addWidget(self.speed)
-            self._action_row.addWidget(button := QToolButton())
-            button.setDefaultAction(action)
+            self._action_row.addWidget(button := big_button(action))
             action.enabledChanged.connect(button.setVisible)
             if not action.isEnabled():
                 button.hide()
