@@ -17,7 +17,7 @@ from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.depth.doubt import Doubt, doubt_at
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
-from depthscope.processing.record.alpha_loss import AlphaWatch
+from depthscope.processing.record.alpha_loss import AlphaState, AlphaWatch
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets import marks
 
@@ -75,6 +75,7 @@ class PictureOptions:
     backend: str = "native"
     after_filter: bool = True
     with_scene: bool = False
+    with_other_lead: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class Snapshot:
     filter_id: str = ""
     #: What is said about the spoilt seconds in the window.
     caveat: str = ""
+    other_lead: Picture | None = None
 
 
 @dataclass(frozen=True)
@@ -147,6 +149,8 @@ class CaseModel(QObject):
         self.status = Status(halted="No case is open")
         self.snapshot = Snapshot(reason=self.status.halted)
         self.picture_options = PictureOptions()
+        #: False while no panel in sight draws the snapshot.
+        self.picture_wanted = True
         self.terrain = Terrain(reason=self.status.halted)
         #: None while no panel wants a relief.
         self.relief_options: ReliefOptions | None = None
@@ -269,13 +273,18 @@ class CaseModel(QObject):
             return Reading(value, doubt[0], False, doubt[1], second, own)
         return Reading(value, self.status.held, not self.status.held, "", second, own)
 
-    def alpha_fall_db(self, time_s: float) -> float:
-        """How far alpha has fallen, if its cue stands at that time; otherwise NaN."""
+    def alpha(self, time_s: float) -> AlphaState:
+        """Alpha's strength and change at that time, and its fall if the cue stands."""
         if self.case is None:
-            return math.nan
+            return AlphaState()
         if self._alpha is None or self._alpha.case is not self.case:
             self._alpha = AlphaWatch(self.case)
-        return self._alpha.fall_db(time_s)
+        return self._alpha.state(time_s)
+
+    def has_numeric(self, name: str) -> bool:
+        """Whether the source gives this number at all, valid or not."""
+        in_file = self.record and name in self.record.recording.numerics
+        return bool(in_file or (self.case and name in self.case.numeric_names))
 
     def monitor_reading(self, name: str) -> Reading:
         """One of the monitor's own numbers now."""

@@ -3,10 +3,17 @@
 from dataclasses import dataclass, field
 
 from depthscope.processing.indices.depth.doubt import Doubt
+from depthscope.processing.record import states
 from depthscope.processing.record.doubted import DoubtKind
 
 #: The role in a theme of each doubt's colour.
 DOUBT_ROLES = {DoubtKind.COULD_BE_AWAKE: "waking", DoubtKind.SUPPRESSION_UNDER_MUSCLE: "masked"}
+_STATE_ROLES = dict(zip(states.NAMES, ("warning", "sedated", "good", "deep"), strict=True))
+
+
+def state_role(state: str) -> str:
+    """Yellow over the range for surgery, green within it, blue under it; red in suppression."""
+    return _STATE_ROLES.get(state, "danger")
 
 
 def doubt_role(doubt: Doubt) -> str:
@@ -30,6 +37,8 @@ class Theme:
     bands: dict[str, str] = field(hash=False)
     waking: str
     masked: str
+    sedated: str
+    deep: str
 
 
 DARK = Theme(
@@ -52,6 +61,8 @@ DARK = Theme(
     },
     waking="#ff9147",
     masked="#c9a7ff",
+    sedated="#f7f0a0",
+    deep="#6aa6ff",
 )
 LIGHT = Theme(
     name="light",
@@ -73,4 +84,6 @@ LIGHT = Theme(
     },
     waking="#b83c08",
     masked="#7440c9",
+    sedated="#7a6c00",
+    deep="#1c54c4",
 )

@@ -16,7 +16,6 @@ from depthscope.widgets.colours import doubt_role
 from depthscope.widgets.controls import (
     ElidedLabel,
     FittedText,
-    button,
     index_tip,
     plain_tip,
 )
@@ -37,33 +36,27 @@ def muscle_word(muscle_uv: float) -> str:
 class Tile(QFrame):
     """The name and present value of one index."""
 
-    def __init__(self, index_id: str, chooser: IndexChooser) -> None:
+    def __init__(self, index_id: str) -> None:
         super().__init__()
         self._index = index = INDICES[index_id]
-        self._chooser = chooser
         self.setObjectName("panel")
         self.setToolTip(plain_tip(index.name) + index_tip(index_id))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.note = ElidedLabel("", "warning")
         self.number = FittedText("00.00", Qt.AlignmentFlag.AlignRight, fill=0.62)
         self.number.setMinimumWidth(44)
-        self.remove = button("×", f"Remove {index.name}", self._remove)
-        self.remove.setStyleSheet("padding: 1px 0")
-        self.remove.setFixedWidth(20)
         words = QVBoxLayout()
         words.setSpacing(0)
         self.name = ElidedLabel(index.name, "muted")
         self.name.least_size = self.note.least_size = 0.84
         words.addWidget(self.name)
         words.addWidget(self.note)
-        self._row = row = QHBoxLayout(self)
-        row.setContentsMargins(12, 4, 2, 4)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(12, 2, 12, 2)
         row.setSpacing(2)
         row.addLayout(words)
         row.addSpacing(6)
         row.addWidget(self.number, 1)
-        row.addSpacing(4)
-        row.addWidget(self.remove, 0, Qt.AlignmentFlag.AlignTop)
 
     def show_reading(self, reading: Reading, caveat: str = "") -> None:
         """With a `caveat` the number is hollow and has a question mark."""
@@ -81,23 +74,15 @@ class Tile(QFrame):
         self.note.setToolTip(plain_tip(doubt.reason) + plain_tip(reading.note))
         self.note.setVisible(bool(doubt or reading.note))
 
-    def fix(self) -> None:
-        """Take the × away."""
-        self.remove.hide()
-        self._row.setContentsMargins(12, 4, 10, 4)
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         font = self.font()
         room = min(self.height() / 4, self.width() / 18) / self.fontInfo().pixelSize()
         font.setPointSizeF(font.pointSizeF() * min(max(room, 1), 2))
         self.name.setFont(font)
 
-    def _remove(self) -> None:
-        self._chooser.toggle_index(self._index.id)
-
 
 class Tiles(QWidget):
-    """The tiles, and the button that adds one."""
+    """The tiles, and the button that chooses them."""
 
     def __init__(self, model: CaseModel) -> None:
         super().__init__()
@@ -105,7 +90,7 @@ class Tiles(QWidget):
         self.tiles: dict[str, Tile] = {}
         self.chooser = IndexChooser(
             "tiles",
-            "+ add index",
+            "Tiles…",
             "Choose the tiles",
             DEFAULT_TILES,
             MOST_TILES,
@@ -128,15 +113,13 @@ class Tiles(QWidget):
         """Show these, and let the user neither add nor remove any."""
         self.chooser.restore(index_ids)
         self.chooser.hide()
-        for tile in self.tiles.values():
-            tile.fix()
 
     def _rebuild(self) -> None:
         for tile in self.tiles.values():
             self._grid.removeWidget(tile)
             tile.hide()
             tile.deleteLater()
-        self.tiles = {each: Tile(each, self.chooser) for each in self.chooser.ids}
+        self.tiles = {each: Tile(each) for each in self.chooser.ids}
         self._columns = 0
         self._arrange()
         self._model.want("tiles", self.tiles)

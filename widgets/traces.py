@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QMarginsF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from depthscope.processing.arrays import Floats
@@ -15,9 +16,13 @@ from depthscope.processing.case import Case
 from depthscope.processing.dsp.filters import FILTERS
 from depthscope.widgets import marks, theme
 from depthscope.widgets.case_model import CaseModel
-from depthscope.widgets.controls import Choice
+from depthscope.widgets.controls import GLOVED_PX, Choice, plain_tip
+from depthscope.widgets.leads import shown_leads
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.trace_marks import Mark, MarkFinder, draw_marks
+
+if TYPE_CHECKING:
+    from depthscope.processing.engine.picture import Picture
 
 SPEEDS_MM_S = (7.5, 15, 25, 30, 50)
 GAINS_UV_MM = (1, 2, 5, 7, 10, 20, 50, 100)
@@ -26,6 +31,10 @@ BARS_UV = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 SETTLING_S = 5.0
 #: Screens that report a density outside this range, as projectors do, are taken for 96 dpi.
 PLAUSIBLE_DPI = (40, 400)
+#: An automatic gain stops here, so that suppression still looks flat.
+LEAST_AUTOMATIC_UV_MM = 2
+#: A narrower canvas has its labels within the lanes.
+WIDE_PX = 520
 Align = Qt.AlignmentFlag
 
 
@@ -36,14 +45,43 @@ def baseline(eeg: Floats) -> float:
     return float(ordered[len(ordered) // 2]) if len(ordered) else math.nan
 
 
-class TraceCanvas(QWidget):
-    """Two lanes on one time axis, with the model's present at the right edge."""
+def fitting_gain(eeg: Floats, lane_mm: float, present: int) -> int:
+    """The most sensitive gain at which all but the odd spike fits a lane.
 
-    def __init__(self, model: CaseModel, speed: Choice, gain: Choice) -> None:
+    The `present` one stays while the signal fits and fills a third of the lane.
+    """
+    sizes = np.sort(np.abs(eeg[np.isfinite(eeg)] - baseline(eeg)))
+    if not len(sizes):
+        return present
+    needed = 2.4 * sizes[int(0.98 * len(sizes))] / lane_mm
+    if present / 3 <= needed <= present:
+        return present
+    least = max(needed, LEAST_AUTOMATIC_UV_MM)
+    return next((each for each in GAINS_UV_MM if each >= least), GAINS_UV_MM[-1])
+
+
+class Lane(NamedTuple):
+    """One trace, and the strip that it must keep within."""
+
+    name: str
+    case: Case
+    filtered: bool
+    rect: QRectF
+
+
+class TraceCanvas(QWidget):
+    """Raw over filtered on one time axis, with the model's present at the right edge."""
+
+    def __init__(
+        self, model: CaseModel, speed: Choice, gain: Choice, *, both_leads: bool = False
+    ) -> None:
         super().__init__()
-        self._model, self._speed, self._gain = model, speed, gain
+        self._model, self._speed, self._gain, self._both_leads = model, speed, gain, both_leads
         self._margins: QMarginsF | None = None
         self._marks = MarkFinder()
+        self._automatic_uv_mm = 7
+        self._fitted: object = None
+        self._backdrop: tuple[object, QPixmap] = None, QPixmap()
         self.setMinimumHeight(80)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         for signal in (model.moved, model.updated, model.snapshot_changed):
@@ -62,8 +100,12 @@ class TraceCanvas(QWidget):
         return bool(self.pixels_per_s > self._speed.value * _pixels_per_mm(self.physicalDpiX()))
 
     @property
+    def gain_uv_mm(self) -> int:
+        return int(self._gain.value or self._automatic_uv_mm)
+
+    @property
     def pixels_per_uv(self) -> float:
-        return _pixels_per_mm(self.physicalDpiY()) / self._gain.value
+        return _pixels_per_mm(self.physicalDpiY()) / self.gain_uv_mm
 
     def area(self) -> QRectF:
         """Where the traces are drawn, without the labels around them."""
@@ -71,86 +113,148 @@ class TraceCanvas(QWidget):
             metrics = self.fontMetrics()
             left, right = (metrics.horizontalAdvance(each) + 10 for each in ("Filtered", "500 µV"))
             self._margins = QMarginsF(left, 0, right, metrics.height())
+            if self.width() < WIDE_PX:
+                self._margins = QMarginsF(0, metrics.height(), 10, metrics.height())
         return QRectF(self.rect()).marginsRemoved(self._margins)
 
+    def lanes(self) -> list[Lane]:
+        model, area = self._model, self.area()
+        if model.case is None:
+            return []
+        leads = shown_leads(model.record) if self._both_leads else []
+        named = [(lead.label, lead.case) for lead in leads] or [("", model.case)]
+        height, lanes = area.height() / (2 * len(named)), list[Lane]()
+        for kind, filtered in (("Raw", False), ("Filtered", True)):
+            for label, case in named:
+                rect = QRectF(area.left(), area.top() + len(lanes) * height, area.width(), height)
+                lanes.append(Lane(f"{kind}, {label}" if label else kind, case, filtered, rect))
+        return lanes
+
     def event(self, event: QEvent) -> bool:
-        if event.type() in (QEvent.Type.ScreenChangeInternal, QEvent.Type.FontChange):
-            self._margins = None
+        kinds = QEvent.Type
+        if event.type() in (kinds.ScreenChangeInternal, kinds.FontChange, kinds.Resize):
+            self._margins, self._backdrop = None, (None, QPixmap())
             self.update()
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, area, case = theme.current(), self.area(), self._model.case
-        raw_lane = area.adjusted(0, 0, 0, -area.height() / 2)
-        filtered_lane = raw_lane.translated(0, raw_lane.height())
+        area, case, lanes = self.area(), self._model.case, self.lanes()
         start_s = self._model.now_s - area.width() / self.pixels_per_s
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(colours.panel))
             if case is None:
+                painter.fillRect(self.rect(), QColor(theme.current().panel))
                 _say(painter, area, self._model.status.halted)
                 return
+            self._fit_gain(lanes)
+            painter.drawPixmap(0, 0, self._scales(case, lanes))
             placed = self._place_marks(case, area, start_s)
             for mark, rect in placed:
                 if mark.kind == "spoilt":
-                    painter.fillRect(rect, QColor(marks.shade()))
-            self._draw_scales(painter, case, area, raw_lane, filtered_lane)
-            self._draw_raw(painter, case, raw_lane, start_s)
-            self._draw_filtered(painter, case, filtered_lane, start_s)
+                    for lane in lanes:
+                        if lane.case is case:
+                            painter.fillRect(rect.intersected(lane.rect), QColor(marks.shade()))
+            for lane in lanes:
+                (self._draw_filtered if lane.filtered else self._draw_raw)(painter, lane, start_s)
             draw_marks(painter, placed, area)
+
+    def _fit_gain(self, lanes: list[Lane]) -> None:
+        """One gain for all lanes, chosen anew each second."""
+        now_s, height = self._model.now_s, lanes[0].rect.height()
+        moment = int(now_s), height, id(lanes[0].case)
+        if self._gain.value is None and moment != self._fitted:
+            self._fitted, lane_mm = moment, height / _pixels_per_mm(self.physicalDpiY())
+            start_s = now_s - max(self.area().width() / self.pixels_per_s, 10)
+            self._automatic_uv_mm = max(
+                fitting_gain(lane.case.raw_between(start_s, now_s), lane_mm, self._automatic_uv_mm)
+                for lane in lanes
+                if not lane.filtered
+            )
 
     def _place_marks(self, case: Case, area: QRectF, start_s: float) -> list[tuple[Mark, QRectF]]:
         scale, placed = self.pixels_per_s, []
         for mark in self._marks.find(case, start_s, self._model.now_s):
             left = area.left() + (mark.start_s - start_s) * scale
-            rect = QRectF(left, 0, (mark.stop_s - mark.start_s) * scale, area.height())
+            rect = QRectF(left, area.top(), (mark.stop_s - mark.start_s) * scale, area.height())
             placed.append((mark, rect.intersected(area)))
         return placed
 
-    def _draw_scales(
-        self, painter: QPainter, case: Case, area: QRectF, raw: QRectF, filtered: QRectF
-    ) -> None:
-        colours, scale = theme.current(), self.pixels_per_s
+    def _scales(self, case: Case, lanes: list[Lane]) -> QPixmap:
+        """All that stands still while the traces move, drawn only when it changes."""
+        ratio, names = self.devicePixelRatioF(), [lane.name for lane in lanes]
+        look = theme.current(), ratio, names, self.pixels_per_s, self.gain_uv_mm, case.scale_problem
+        if look != self._backdrop[0]:
+            picture = QPixmap(self.size() * ratio)
+            picture.setDevicePixelRatio(ratio)
+            picture.fill(QColor(theme.current().panel))
+            with QPainter(picture) as painter:
+                painter.setFont(self.font())
+                self._draw_seconds(painter)
+                self._draw_names(painter, lanes)
+                self._draw_bar(painter, case, lanes[0].rect)
+            self._backdrop = look, picture
+        return self._backdrop[1]
+
+    def _draw_seconds(self, painter: QPainter) -> None:
+        colours, scale, area = theme.current(), self.pixels_per_s, self.area()
         xs = np.arange(area.right(), area.left() - 0.5, -scale).tolist()
         painter.setPen(QColor(colours.grid))
-        painter.drawLines([QLineF(x, 0, x, area.bottom()) for x in xs])
+        painter.drawLines([QLineF(x, area.top(), x, area.bottom()) for x in xs])
         painter.setPen(QColor(colours.muted))
-        for second in range(0, len(xs), math.ceil(140 / scale)):
-            under = QRectF(xs[second] - 40, area.bottom(), 80, self.height() - area.bottom())
+        for second in range(0, len(xs), math.ceil(90 / scale)):
             text = f"−{second} s" if second else self._model.moment_name
-            painter.drawText(under, Align.AlignCenter, text)
-        for lane, name in ((raw, "Raw"), (filtered, "Filtered")):
-            beside = QRectF(0, lane.top(), area.left(), lane.height())
-            painter.drawText(beside, Align.AlignVCenter, name)
+            width = painter.fontMetrics().horizontalAdvance(text) + 2
+            left = min(max(xs[second] - width / 2, 0), self.width() - width)
+            painter.drawText(QRectF(left, area.bottom(), width, self.height()), text)
 
-        tallest_uv = 0.6 * raw.height() / self.pixels_per_uv
+    def _draw_names(self, painter: QPainter, lanes: list[Lane]) -> None:
+        metrics, margin = painter.fontMetrics(), self.area().left()
+        for lane in lanes:
+            box = QRectF(0, lane.rect.top(), margin - 4, lane.rect.height())
+            lines = lane.name.split(", ", 1)
+            if not margin:
+                top = 0 if lane is lanes[0] else lane.rect.top() - metrics.height() / 2
+                box, lines = QRectF(0, top, self.width() * 0.6, metrics.height()), [lane.name]
+            elide = Qt.TextElideMode.ElideRight
+            text = "\n".join(metrics.elidedText(each, elide, int(box.width())) for each in lines)
+            painter.drawText(box, Align.AlignVCenter, text)
+
+    def _draw_bar(self, painter: QPainter, case: Case, lane: QRectF) -> None:
+        area, tallest_uv = self.area(), 0.6 * lane.height() / self.pixels_per_uv
         bar_uv = max((each for each in BARS_UV if each <= tallest_uv), default=BARS_UV[0])
         bar = QRectF(0, 0, 2, bar_uv * self.pixels_per_uv)
-        margin = QRectF(area.right(), 0, self.width() - area.right(), area.height())
+        margin = QRectF(area.right(), area.top(), self.width() - area.right(), area.height())
         bar.moveCenter(margin.center())
-        painter.fillRect(bar, QColor(colours.text))
-        margin.setTop(bar.bottom() + 2)
         text = f"{bar_uv} µV" if bar_uv < 1000 else f"{bar_uv // 1000} mV"
-        painter.drawText(margin, Align.AlignHCenter, "? µV" if case.scale_problem else text)
+        text = "? µV" if case.scale_problem else text
+        if area.top():
+            bar.moveTop(area.top() + 2)
+            painter.drawText(QRectF(0, 0, self.width(), area.top()), Align.AlignRight, text)
+        else:
+            margin.setTop(bar.bottom() + 2)
+            painter.drawText(margin, Align.AlignHCenter, text)
+        painter.fillRect(bar, QColor(theme.current().text))
 
-    def _draw_raw(self, painter: QPainter, case: Case, lane: QRectF, start_s: float) -> None:
+    def _draw_raw(self, painter: QPainter, lane: Lane, start_s: float) -> None:
+        case = lane.case
         group = max(int(case.rate_hz / self.pixels_per_s), 1)
         first_s = math.floor(start_s * case.rate_hz / group) * group / case.rate_hz
         eeg = case.raw_between(first_s, self._model.now_s)
         offset, rate_hz = baseline(eeg), case.rate_hz
         if math.isnan(offset):
-            _say(painter, lane, "No signal")
+            _say(painter, lane.rect, "No signal")
             return
         if group > 2:  # Several samples share a pixel: keep the least and the greatest.
             groups = eeg[: len(eeg) // group * group].reshape(-1, group)
             eeg = np.stack([groups.min(axis=1), groups.max(axis=1)], axis=1).ravel()
             rate_hz *= 2 / group
-        self._draw_line(painter, lane, eeg - offset, first_s, rate_hz, theme.current().text)
+        self._draw_line(painter, lane.rect, eeg - offset, first_s, rate_hz, theme.current().text)
 
-    def _draw_filtered(self, painter: QPainter, case: Case, lane: QRectF, start_s: float) -> None:
-        colours, snapshot = theme.current(), self._model.snapshot
-        picture = snapshot.picture
+    def _draw_filtered(self, painter: QPainter, lane: Lane, start_s: float) -> None:
+        colours, snapshot, case = theme.current(), self._model.snapshot, lane.case
+        own = case is self._model.case
+        picture: Picture | None = snapshot.picture if own else snapshot.other_lead
         if picture is None:
-            _say(painter, lane, snapshot.reason)
+            _say(painter, lane.rect, snapshot.reason or "Too little unbroken signal")
             return
         rate_hz, eeg = picture.rate_hz, picture.filtered
         first_s = picture.end_s - case.delay_s - len(eeg) / rate_hz
@@ -160,10 +264,10 @@ class TraceCanvas(QWidget):
         offset = baseline(eeg[start:])
         for a, b, colour in (
             (start, split + 1, colours.accent),
-            (split, len(eeg), theme.mix(colours.accent, colours.panel, 0.55)),
+            (split, len(eeg), theme.mix(colours.accent, colours.panel, 0.25)),
         ):
             self._draw_line(
-                painter, lane, eeg[a:b] - offset, first_s + a / rate_hz, rate_hz, colour
+                painter, lane.rect, eeg[a:b] - offset, first_s + a / rate_hz, rate_hz, colour
             )
 
     def _draw_line(
@@ -178,12 +282,12 @@ class TraceCanvas(QWidget):
         if not np.isfinite(eeg).any():
             return
         ages_s = self._model.now_s - first_s - np.arange(len(eeg)) / rate_hz
-        heights = np.clip(eeg * self.pixels_per_uv, -4 * lane.height(), 4 * lane.height())
+        heights = np.clip(eeg * self.pixels_per_uv, -lane.height(), lane.height())
         path = pg.arrayToQPath(
             lane.right() - ages_s * self.pixels_per_s, lane.center().y() - heights, "finite"
         )
         painter.save()
-        painter.setClipRect(self.area())
+        painter.setClipRect(lane.adjusted(0, 1, 0, -1).toRect())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor(colour), 0))
         # Only hairlines are drawn fast, so a dense screen gets several side by side.
@@ -204,15 +308,18 @@ def _say(painter: QPainter, rect: QRectF, text: str) -> None:
 
 
 class Traces(Panel):
-    """The EEG, with its choices of speed and gain."""
+    """The EEG, with its choices of speed and gain. At the `bedside` it shows a second lead."""
 
-    def __init__(self, model: CaseModel) -> None:
+    def __init__(self, model: CaseModel, *, bedside: bool = False) -> None:
         super().__init__(model, "EEG")
         speeds = {f"{each:g} mm/s": each for each in SPEEDS_MM_S}
-        gains = {f"{each} µV/mm": each for each in GAINS_UV_MM}
+        gains = {"Auto gain": None} | {f"{each} µV/mm": each for each in GAINS_UV_MM}
         self.speed = Choice("traces.speed", "Paper speed", speeds, 25)
         self.gain = Choice("traces.gain", "Gain", gains, 7)
-        self.canvas = TraceCanvas(model, self.speed, self.gain)
+        self.canvas = TraceCanvas(model, self.speed, self.gain, both_leads=bedside)
+        if bedside:
+            self.speed.setMinimumHeight(GLOVED_PX)
+            self.gain.setMinimumHeight(GLOVED_PX)
         self.add_controls(self.speed, self.gain)
         self.body.addWidget(self.canvas, 1)
         model.snapshot_changed.connect(self._name_filter)
@@ -223,4 +330,8 @@ class Traces(Panel):
 
     def _name_filter(self) -> None:
         if chosen := FILTERS.get(self.model.snapshot.filter_id):
-            self.title.setText(f"EEG · {chosen.name} · dim until settled, after {SETTLING_S:g} s")
+            words = (
+                f"Filter: {chosen.name}. The newest {SETTLING_S:g} s of the filtered trace are "
+                "paler, because they may still change a little."
+            )
+            self.title.setToolTip(plain_tip(words))

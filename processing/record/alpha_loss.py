@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from depthscope.processing.arrays import Floats, Growing, padded_slice, runs
+from depthscope.processing.arrays import Floats, runs
 from depthscope.processing.case import SPECTRUM_HZ, Case
 from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.record.doubted import DoubtKind, in_doubt
@@ -33,6 +33,8 @@ POWER_FALL_DB, PROMINENCE_FALL_DB = 6.0, 2.0
 GAIN_STEP_DB = 4.0
 #: From this suppression ratio alpha is missing because all rhythms are.
 SUPPRESSED_PERCENT = 5
+#: The least power, in dB re 1 µV²/Hz, and the least prominence of each strength over "weak".
+STRENGTHS = {"strong": (0.0, 4.0), "moderate": (-6.0, RHYTHM_DB)}
 
 _LEAST_CLEAN_S, _BEFORE_STEP_EPOCHS = 5, 5
 #: The present is the median of this many epochs, none of them older than this.
@@ -48,6 +50,25 @@ class Loss(NamedTuple):
     start_s: int
     stop_s: int
     fall_db: float
+
+
+class AlphaState(NamedTuple):
+    """Alpha at one moment, in dB; NaN where it cannot be told.
+
+    `change_db` is the power against the baseline. `fall_db` is NaN unless the cue stands.
+    """
+
+    power_db: float = math.nan
+    prominence_db: float = math.nan
+    change_db: float = math.nan
+    fall_db: float = math.nan
+
+    @property
+    def strength(self) -> str:
+        for word, (power_db, prominence_db) in STRENGTHS.items():
+            if self.power_db >= power_db and self.prominence_db >= prominence_db:
+                return word
+        return "weak" if math.isfinite(self.power_db) else ""
 
 
 class _Alpha(NamedTuple):
@@ -94,22 +115,25 @@ class AlphaWatch:
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        #: For each epoch, the fall in dB where the cue stands at its end, and otherwise NaN.
-        self._falls = Growing()
+        #: At the end of each epoch.
+        self._states: list[AlphaState] = []
         self._epochs: deque[_Alpha] = deque()
         #: While the cue stands: the baseline as it was at the fall, and the time of the fall.
         self._lost: _Alpha | None = None
 
-    def fall_db(self, time_s: float) -> float:
-        """How far alpha has fallen, if the cue stands at that time; otherwise NaN."""
+    def state(self, time_s: float) -> AlphaState:
         self._catch_up()
         epoch = int(time_s // EPOCH_S)
-        return float(padded_slice(self._falls.values, epoch - 1, epoch)[0])
+        return self._states[epoch - 1] if 0 < epoch <= len(self._states) else AlphaState()
+
+    def fall_db(self, time_s: float) -> float:
+        """How far alpha has fallen, if the cue stands at that time; otherwise NaN."""
+        return self.state(time_s).fall_db
 
     def losses(self) -> list[Loss]:
         """Each showing of the cue so far, in order of time."""
         self._catch_up()
-        falls, end_s = self._falls.values, self.case.seconds
+        falls, end_s = np.array([each.fall_db for each in self._states]), self.case.seconds
         return [
             Loss((a + 1) * EPOCH_S, min((b + 1) * EPOCH_S, end_s), float(falls[a:b].max()))
             for a, b in runs(np.isfinite(falls)).tolist()
@@ -118,7 +142,7 @@ class AlphaWatch:
     def _catch_up(self) -> None:
         case, ratio = self.case, self.case.column("suppression_ratio")
         known_s = min(case.seconds, len(case.spectra), len(ratio), len(case.column("depth")))
-        start_s, stop_s = len(self._falls) * EPOCH_S, known_s - known_s % EPOCH_S
+        start_s, stop_s = len(self._states) * EPOCH_S, known_s - known_s % EPOCH_S
         if start_s >= stop_s:
             return
         flat = ratio[start_s:stop_s] >= SUPPRESSED_PERCENT
@@ -126,7 +150,7 @@ class AlphaWatch:
         suppressed = np.asarray(flat.reshape(-1, EPOCH_S).any(axis=1))
         times_s = np.arange(start_s, stop_s, EPOCH_S) + EPOCH_S
         rows = np.column_stack([times_s, *_measure(case, start_s, stop_s)]).tolist()
-        self._falls.extend(
+        self._states.extend(
             [self._judge(_Alpha(*row), each) for row, each in zip(rows, suppressed, strict=True)]
         )
 
@@ -144,7 +168,7 @@ class AlphaWatch:
             self._epochs.extend([*(each.scaled(step_db) for each in epochs[:-2]), *after])
             self._lost = self._lost and self._lost.scaled(step_db)
 
-    def _judge(self, epoch: _Alpha, suppressed: bool) -> float:
+    def _judge(self, epoch: _Alpha, suppressed: bool) -> AlphaState:
         epochs, now_s = self._epochs, epoch.time_s
         if math.isfinite(epoch.power_db) and not suppressed:
             epochs.append(epoch)
@@ -152,16 +176,16 @@ class AlphaWatch:
         while epochs and epochs[0].time_s <= now_s - BASELINE_S:
             epochs.popleft()
         earlier, recent = list(epochs)[:-_RECENT_EPOCHS], list(epochs)[-_RECENT_EPOCHS:]
-        if (
-            suppressed
-            or len(earlier) * EPOCH_S < LEAST_BASELINE_S
-            or recent[0].time_s <= now_s - _RECENT_S
-        ):
+        if suppressed or not recent or recent[0].time_s <= now_s - _RECENT_S:
             self._lost = None
-            return math.nan
+            return AlphaState()
+        now = _typical(recent)
+        if len(earlier) * EPOCH_S < LEAST_BASELINE_S:
+            self._lost = None
+            return AlphaState(now.power_db, now.prominence_db)
         if self._lost and now_s - self._lost.time_s >= BASELINE_S:
             self._lost = None
-        baseline, now = self._lost or _typical(earlier)._replace(time_s=now_s), _typical(recent)
+        baseline = self._lost or _typical(earlier)._replace(time_s=now_s)
         share = 0.5 if self._lost else 1.0
         fall_db = baseline.power_db - now.power_db
         fallen = (
@@ -170,4 +194,4 @@ class AlphaWatch:
             and baseline.prominence_db - now.prominence_db >= share * PROMINENCE_FALL_DB
         )
         self._lost = baseline if fallen else None
-        return fall_db if fallen else math.nan
+        return AlphaState(now.power_db, now.prominence_db, -fall_db, fall_db if fallen else math.nan)
