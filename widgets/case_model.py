@@ -19,7 +19,7 @@ from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.processing.record.alpha_loss import AlphaWatch
 from depthscope.processing.record.case_record import CaseRecord
-from depthscope.widgets import marks
+from depthscope.widgets import marks, time_labels
 
 if TYPE_CHECKING:
     from depthscope.processing.dsp.relief import Relief
@@ -136,6 +136,8 @@ class CaseModel(QObject):
     updated = Signal()
     snapshot_changed = Signal()
     terrain_changed = Signal()
+    #: The user switched between the clock and elapsed time.
+    clock_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -144,6 +146,7 @@ class CaseModel(QObject):
         self.record: CaseRecord | None = None
         self.now_s = 0.0
         self.span_s = math.inf
+        self._clock_time = True
         self.status = Status(halted="No case is open")
         self.snapshot = Snapshot(reason=self.status.halted)
         self.picture_options = PictureOptions()
@@ -176,6 +179,28 @@ class CaseModel(QObject):
     def longest_trace_s(self) -> float:
         """The traces are stretched beyond their paper speed so as to show no more than this."""
         return math.inf
+
+    @property
+    def clock_time(self) -> bool:
+        """Whether times are told by the clock wherever the start is known, or always as elapsed."""
+        return self._clock_time
+
+    @clock_time.setter
+    def clock_time(self, wanted: bool) -> None:
+        if wanted != self._clock_time:
+            self._clock_time = wanted
+            self.clock_changed.emit()
+            self.updated.emit()
+
+    @property
+    def clock(self) -> time_labels.Clock | None:
+        """The clock by which times are told; None while they are elapsed."""
+        known = self.record and self.record.recording.clock_at(0) is not None
+        return self.record.recording.clock_at if self.record and known and self.clock_time else None
+
+    def time_text(self, time_s: float) -> str:
+        """A time of the case as hh:mm:ss."""
+        return time_labels.time_text(time_s, self.clock)
 
     def show_case(
         self, case: Case | None, status: Status, record: CaseRecord | None = None

@@ -15,7 +15,8 @@ from depthscope.widgets.colours import LIGHT
 from depthscope.widgets.hilbert.camera import ALONG_TIME, CORNERS, Box, Projection
 from depthscope.widgets.hilbert.key import entries
 from depthscope.widgets.hilbert.mesh import spoilt_stretches, surface_mesh
-from depthscope.widgets.hilbert.scales import Curve, Height, make_axes, time_ticks
+from depthscope.widgets.hilbert.scales import Curve, Height, make_axes
+from depthscope.widgets.time_labels import time_ticks
 
 _WIDTH, _HEIGHT = RIGHT - LEFT - 13, 39.0
 

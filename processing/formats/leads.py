@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats
-from depthscope.processing.formats import channels
+from depthscope.processing.formats import channels, sites
 from depthscope.processing.formats.source import Channel
 
-_SITE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fctpo])(\d\d?|z)")
-_SIDES = {"left": "right", "right": "left", "l": "r", "r": "l"}
 _JUDGED_SAMPLES = 1 << 20
 
 
@@ -50,35 +47,18 @@ def is_alive(samples: Floats) -> bool:
     return False
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[a-z]+\d*|\d+", name.casefold())
-
-
-def _places(name: str) -> list[str]:
-    """The electrodes and sides in a name."""
-    words = _words(name.casefold().replace("eeg", " "))
-    return [word for word in words if _SITE.fullmatch(word) or word in _SIDES]
-
-
-def _mirrored(place: str) -> str:
-    if (site := _SITE.fullmatch(place)) and site[2] != "z":
-        number = int(site[2])
-        return f"{site[1]}{number + 1 if number % 2 else number - 1}"
-    return _SIDES.get(place, place)
-
-
 def _has_side(channel: Channel) -> bool:
-    places = _places(channel.name)
-    return not places or any(_mirrored(place) != place for place in places)
+    places = sites.places(channel.name)
+    return not places or any(sites.mirrored(place) != place for place in places)
 
 
 def _opposite(channel: Channel, others: list[Channel]) -> Channel | None:
     if channel.opposite:
         return next((other for other in others if other.name == channel.opposite), None)
-    places = _places(channel.name)
-    wanted = list(map(_mirrored, places))
-    return next((c for c in others if _places(c.name) == wanted != places), None)
+    places = sites.places(channel.name)
+    wanted = list(map(sites.mirrored, places))
+    return next((c for c in others if sites.places(c.name) == wanted != places), None)
 
 
 def _is_named(channel: Channel) -> bool:
-    return channels.is_named_as_eeg(channel.name) or any(map(_SITE.fullmatch, _words(channel.name)))
+    return channels.is_named_as_eeg(channel.name) or sites.names_a_site(channel.name)

@@ -22,8 +22,9 @@ from depthscope.widgets.hilbert.axes import Frame
 from depthscope.widgets.hilbert.band_legend import BandLegend
 from depthscope.widgets.hilbert.camera import ALONG_TIME, Camera
 from depthscope.widgets.hilbert.render import Drawing, Look
-from depthscope.widgets.hilbert.scales import DECIBELS, Curve, Height, make_axes, time_ticks
+from depthscope.widgets.hilbert.scales import DECIBELS, Curve, Height, make_axes
 from depthscope.widgets.hilbert.view import HilbertView
+from depthscope.widgets.time_labels import time_ticks
 
 SIZE = QSize(700, 440)
 AREA = QRectF(0, 0, 700, 440)

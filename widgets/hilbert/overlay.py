@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from depthscope.processing.dsp.relief import SLOW_HZ, Relief
 from depthscope.widgets.colours import Theme
 from depthscope.widgets.hilbert.render import Drawing
-from depthscope.widgets.hilbert.scales import Clock, time_text
+from depthscope.widgets.time_labels import Clock, time_text
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,11 @@ from depthscope.widgets.hilbert.band_legend import BandLegend
 from depthscope.widgets.hilbert.choices import ChoiceButtons, add_choice, raised
 from depthscope.widgets.hilbert.opengl_probe import probe
 from depthscope.widgets.hilbert.overlay import Moment
-from depthscope.widgets.hilbert.scales import DECIBELS, DEFAULT_HEIGHT, Curve, Height, time_text
+from depthscope.widgets.hilbert.scales import DECIBELS, DEFAULT_HEIGHT, Curve, Height
 from depthscope.widgets.hilbert.view import HilbertView
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.review.model import ReviewModel
+from depthscope.widgets.time_labels import time_text
 
 SPANS_S = {"30 s": 30.0, "5 min": 300.0, "Case": math.inf}
 RANGES_UV = sorted({2, 5, 10, 20, 50, 100, 200, DEFAULT_HEIGHT.top_uv})
@@ -168,7 +169,7 @@ class HilbertPanel(Panel):
             # Drawing now would hold up the whole window until the driver has answered.
             scene, held, reason = None, None, "Starting OpenGL"
             self._retry.start()
-        clock = self.model.record.recording.clock_at if self.model.record else None
+        clock = self.model.clock
         for view, shown in ((self.view, scene), (self.held_view, held)):
             view.set_look(style=self.form.value, height=height, flat=self.flat.value, clock=clock)
             view.show_scene(shown, reason)

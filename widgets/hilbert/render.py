@@ -25,8 +25,9 @@ from depthscope.widgets.hilbert.axes import Frame, Label, legible, paint_labels
 from depthscope.widgets.hilbert.camera import HOME, PAPER_BOX, Box, Camera
 from depthscope.widgets.hilbert.flat import FlatFrame
 from depthscope.widgets.hilbert.mesh import point_mesh, spoilt_stretches, surface_mesh
-from depthscope.widgets.hilbert.scales import DEFAULT_HEIGHT, Axis, Clock, Height, make_axes
+from depthscope.widgets.hilbert.scales import DEFAULT_HEIGHT, Axis, Height, make_axes
 from depthscope.widgets.theme import mix
+from depthscope.widgets.time_labels import Clock
 
 Style = Literal["surface", "points"]
 _REACH_PX = 12

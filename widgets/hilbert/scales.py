@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, time
 from enum import Enum, auto
 
 import numpy as np
@@ -13,12 +11,10 @@ from numpy.typing import ArrayLike
 
 from depthscope.processing.arrays import Floats
 from depthscope.processing.dsp.relief import Relief
+from depthscope.widgets.time_labels import Clock, time_ticks
 
 Ticks = tuple[tuple[float, str], ...]
-#: The clock at a time of the case, as `Recording.clock_at` gives it.
-Clock = Callable[[float], datetime | time | None]
 
-_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 _KNEE = 0.4
 _RANGE_DB = 40
 
@@ -100,32 +96,6 @@ def make_axes(
         Axis("", tuple((float(relief.time_position(at_s)), text) for at_s, text in times)),
         Axis("", tuple((at, f"{text} {height.unit}") for at, text in height.ticks() if at)),
     )
-
-
-def time_text(time_s: float, clock: Clock | None, step_s: float = 1) -> str:
-    """A time of the case, by the clock if that is known, as finely as `step_s` asks."""
-    if shown := clock and clock(time_s):
-        return shown.strftime("%H:%M:%S" if step_s < 60 else "%H:%M")
-    minutes, seconds = divmod(int(time_s + 1e-3), 60)
-    if step_s >= 3600:
-        return f"{minutes // 60} h"
-    if step_s >= 60:
-        return f"{minutes} min"
-    return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
-
-
-def time_ticks(start_s: float, stop_s: float, clock: Clock | None, most: int) -> Ticks:
-    """Round times, in seconds of the case, with their texts."""
-    least_s = (stop_s - start_s) / most
-    step_s = next(
-        (each for each in _STEPS_S if each >= least_s), 86400 * math.ceil(least_s / 86400)
-    )
-    late_s = 0.0
-    if began := clock and clock(0):
-        late_s = 3600 * began.hour + 60 * began.minute + began.second + began.microsecond / 1e6
-    steps = range(math.ceil((start_s + late_s) / step_s), int((stop_s + late_s) // step_s) + 1)
-    times_s = (step * step_s - late_s for step in steps)
-    return tuple((at_s, time_text(at_s + 1e-3, clock, step_s)) for at_s in times_s)
 
 
 def _round_ticks(low: float, high: float) -> Ticks:

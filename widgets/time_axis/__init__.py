@@ -1,0 +1,1 @@
+"""The one time axis: events, spectral array, depth and the lanes beneath."""
