@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from depthscope.app.bedside.player import Player
 from depthscope.app.window.settings import Settings
 from depthscope.processing.errors import InputError
+from depthscope.processing.record.alarm_profiles import PROFILES
 from depthscope.processing.record.alarms import Change, Limits, Priority
 from depthscope.widgets.alarms.bar import AlarmBar
 from depthscope.widgets.alarms.limits import LimitsDialog
@@ -39,9 +40,10 @@ class AlarmDisplay(QObject):
         self.bar.pause_action.setShortcut("Ctrl+M")
         self.bar.limits_requested.connect(self.ask_limits)
         self.sound_in_replays = QAction("&Sound in replays", self, checkable=True)
+        self.action = action(self, "&Alarms…", self.ask_limits, "Ctrl+L")
         self.items = [
             self.bar.pause_action,
-            action(self, "&Limits…", self.ask_limits, "Ctrl+L"),
+            self.action,
             action(self, "Lo&g…", self.show_log, "Ctrl+Shift+L"),
         ]
         limits = Limits()
@@ -53,6 +55,10 @@ class AlarmDisplay(QObject):
         self._timer.start()
         player.changed.connect(self.refresh)
         self.refresh()
+
+    def begin_case(self, profile_id: str = "general") -> None:
+        """Forget the last patient's limits and switches."""
+        self._player.set_limits(PROFILES[profile_id].limits)
 
     def ask_limits(self) -> LimitsDialog:
         dialog = LimitsDialog(self._player.limits, self._page)

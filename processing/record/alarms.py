@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from statistics import median
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from depthscope.processing.arrays import Floats, padded_slice, runs
-from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Alarm, Event, Priority
 from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN, Doubt
+from depthscope.processing.record.alarm_limits import LEAST_SPAN, Limits
+from depthscope.processing.record.alarm_limits import RANGES as RANGES
 from depthscope.processing.record.doubted import explained
 
 if TYPE_CHECKING:
@@ -36,19 +37,6 @@ TECHNICAL = frozenset({"no_signal", "poor_signal", "not_recording"})
 #: The alarms that warn of a patient who may be aware.
 AWARENESS = frozenset({"too_light", "could_be_awake"})
 
-#: The least and the greatest value of each limit.
-RANGES = {
-    "high": (30, 95),
-    "low": (5, 70),
-    "light_delay_s": (1, 120),
-    "deep_delay_s": (1, 600),
-    "suppression_percent": (1, 100),
-    "suppression_delay_s": (1, 600),
-    "rise_points": (5, 60),
-    "awake_delay_s": (1, 300),
-}
-LEAST_SPAN = 10
-
 NO_SIGNAL_S = 5
 _HYSTERESIS, _CLEAR_S = 3, 10
 #: A doubt comes and goes more than the number does, so its alarm is slower to end.
@@ -58,45 +46,6 @@ _BLANK_S, _FIRST_VALUE_S, _POOR_S, _POOR_QUALITY = 5, 20, 30, 50
 _HOLD_S = 30
 _AWAKE, _ASLEEP_S, _SEDATED_S, _NOT_ARMED_S = 80, 30, 60, 20
 _RISE_OVER_S, _RISE_FROM_S, _RISE_DELAY_S = 60, 20, 5
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Whole numbers within `RANGES`. `high` and `low` are on the scale of the depth index."""
-
-    high: int = 60
-    low: int = 40
-    light_delay_s: int = 20
-    deep_delay_s: int = 120
-    suppression_percent: int = 10
-    suppression_delay_s: int = 60
-    rise_points: int = 20
-    awake_delay_s: int = 30
-
-    def __post_init__(self) -> None:
-        for name, (least, most) in RANGES.items():
-            value = getattr(self, name)
-            if isinstance(value, bool) or value not in range(least, most + 1):
-                raise InputError(
-                    f"The alarm limit '{name}' must be a whole number from {least} to {most}.",
-                    Code.BAD_OPTION,
-                )
-            object.__setattr__(self, name, int(value))
-        if self.high - self.low < LEAST_SPAN:
-            raise InputError(
-                f"The upper alarm limit must be {LEAST_SPAN} or more over the lower.",
-                Code.BAD_OPTION,
-            )
-
-    def to_dict(self) -> dict[str, int]:
-        return asdict(self)
-
-    @classmethod
-    def from_dict(cls, data: object) -> Limits:
-        """Missing limits take their defaults and unknown ones are ignored."""
-        if not isinstance(data, dict):
-            raise InputError("The stored alarm limits are not a table of numbers.", Code.BAD_OPTION)
-        return cls(**{name: data[name] for name in RANGES if name in data})
 
 
 @dataclass(frozen=True)

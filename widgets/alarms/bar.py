@@ -119,7 +119,7 @@ class AlarmBar(QFrame):
     ) -> None:
         super().__init__(parent)
         self.setObjectName("panel")
-        self.setFixedHeight(38)
+        self.setFixedHeight(44)
         self._speaker, self._now_s = speaker or Speaker(), now_s
         self._audible, self._tried = True, False
         self._paused_until_s = self._next_burst_s = self._busy_until_s = -math.inf
