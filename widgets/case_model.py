@@ -17,9 +17,9 @@ from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.depth.doubt import Doubt, doubt_at
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
-from depthscope.processing.record.alpha_loss import AlphaWatch
+from depthscope.processing.record.alpha_loss import AlphaState, AlphaWatch
 from depthscope.processing.record.case_record import CaseRecord
-from depthscope.widgets import marks
+from depthscope.widgets import marks, time_labels
 
 if TYPE_CHECKING:
     from depthscope.processing.dsp.relief import Relief
@@ -75,6 +75,7 @@ class PictureOptions:
     backend: str = "native"
     after_filter: bool = True
     with_scene: bool = False
+    with_other_lead: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class Snapshot:
     filter_id: str = ""
     #: What is said about the spoilt seconds in the window.
     caveat: str = ""
+    other_lead: Picture | None = None
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class CaseModel(QObject):
     terrain_changed = Signal()
     #: The user wants the lead of this name to give the number.
     lead_requested = Signal(str)
+    #: The user switched between the clock and elapsed time.
+    clock_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -146,9 +150,12 @@ class CaseModel(QObject):
         self.record: CaseRecord | None = None
         self.now_s = 0.0
         self.span_s = math.inf
+        self._clock_time = True
         self.status = Status(halted="No case is open")
         self.snapshot = Snapshot(reason=self.status.halted)
         self.picture_options = PictureOptions()
+        #: False while no panel in sight draws the snapshot.
+        self.picture_wanted = True
         self.terrain = Terrain(reason=self.status.halted)
         #: None while no panel wants a relief.
         self.relief_options: ReliefOptions | None = None
@@ -178,6 +185,28 @@ class CaseModel(QObject):
     def longest_trace_s(self) -> float:
         """The traces are stretched beyond their paper speed so as to show no more than this."""
         return math.inf
+
+    @property
+    def clock_time(self) -> bool:
+        """Whether times are told by the clock wherever the start is known, or always as elapsed."""
+        return self._clock_time
+
+    @clock_time.setter
+    def clock_time(self, wanted: bool) -> None:
+        if wanted != self._clock_time:
+            self._clock_time = wanted
+            self.clock_changed.emit()
+            self.updated.emit()
+
+    @property
+    def clock(self) -> time_labels.Clock | None:
+        """The clock by which times are told; None while they are elapsed."""
+        known = self.record and self.record.recording.clock_at(0) is not None
+        return self.record.recording.clock_at if self.record and known and self.clock_time else None
+
+    def time_text(self, time_s: float) -> str:
+        """A time of the case as hh:mm:ss."""
+        return time_labels.time_text(time_s, self.clock)
 
     def show_case(
         self, case: Case | None, status: Status, record: CaseRecord | None = None
@@ -271,13 +300,18 @@ class CaseModel(QObject):
             return Reading(value, doubt[0], False, doubt[1], second, own)
         return Reading(value, self.status.held, not self.status.held, "", second, own)
 
-    def alpha_fall_db(self, time_s: float) -> float:
-        """How far alpha has fallen, if its cue stands at that time; otherwise NaN."""
+    def alpha(self, time_s: float) -> AlphaState:
+        """Alpha's strength and change at that time, and its fall if the cue stands."""
         if self.case is None:
-            return math.nan
+            return AlphaState()
         if self._alpha is None or self._alpha.case is not self.case:
             self._alpha = AlphaWatch(self.case)
-        return self._alpha.fall_db(time_s)
+        return self._alpha.state(time_s)
+
+    def has_numeric(self, name: str) -> bool:
+        """Whether the source gives this number at all, valid or not."""
+        in_file = self.record and name in self.record.recording.numerics
+        return bool(in_file or (self.case and name in self.case.numeric_names))
 
     def monitor_reading(self, name: str) -> Reading:
         """One of the monitor's own numbers now."""
