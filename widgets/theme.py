@@ -91,6 +91,9 @@ def _style_sheet(t: Theme) -> str:
     chosen = mix(t.panel, t.accent, 0.16)
     # Combo boxes keep Fusion's own frame: a border set here would remove their arrow.
     return f"""
+    QFrame#sheet {{ background: {t.panel}; border: 1px solid {t.accent}; border-radius: 8px; }}
+    QFrame#sheet > QLineEdit {{ border: 1px solid {edge(t)}; border-radius: 5px; padding: 0 6px; }}
+    QFrame#sheet > QLineEdit:focus {{ border-color: {t.accent}; }}
     QFrame#panel {{ background: {t.panel}; border: none; border-radius: 8px; }}
     QFrame#focusRing {{ border: 1px solid {t.accent}; border-radius: 4px; }}
     QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}

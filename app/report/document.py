@@ -271,7 +271,7 @@ def write_report(
     if (age_years := notes.patient.age_years) is not None:
         facts.append("Age 90 or over" if age_years >= 90 else f"Age {int(age_years)}")
     if has_eeg:
-        facts.append(f"Channel {recording.channel[:40]} at {recording.rate_hz:g} Hz")
+        facts.append(f"Channel {record.lead_name[:40]} at {recording.rate_hz:g} Hz")
     if identity:
         name = recording.path.name if recording.path else recording.name
         start = recording.clock_at(0)

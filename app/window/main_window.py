@@ -77,7 +77,9 @@ class MainWindow(QMainWindow):
         self.monitoring = Monitoring(page, player, still)
         self.connector = Connector(page, self.monitoring, self.saver, settings)
         self.alarms = AlarmDisplay(page, player, settings)
-        self.marker = Marker(page, player, self.notes)
+        self.marker = Marker(
+            page, player, self.notes, screens, settings.path.with_name("drugs.json")
+        )
         self.opener = Opener(page, settings, self._may_leave, still)
         self.importer, self.weights = EventImporter(page, self.notes), WeightsChooser(page)
         self.outputs = Outputs(page, player, self.review)
@@ -196,6 +198,10 @@ class MainWindow(QMainWindow):
         )
         replay = menus.add_menu(bar, "&Replay", transport.pace_items, transport.jump_items)
         replay.setStyleSheet("QMenu::indicator { image: none; }")  # Paused, it would tick "Play".
+        marker = self.marker
+        on_bedside = [marker.undo_action, marker.correct_action]
+        marks = menus.add_menu(bar, "Mar&ks", on_bedside, [marker.list_action])
+        menus.show_only_on(screens, screens.bedside, [marks.menuAction(), *on_bedside])
         for menu in add_review_menus(bar, self.review):
             menus.show_only_on(screens, self.review, [menu.menuAction(), *menu.actions()])
         menus.add_menu(bar, "A&larms", self.alarms.items, [self.alarms.sound_in_replays])
@@ -210,6 +216,7 @@ class MainWindow(QMainWindow):
         messages = self.messages
         telling = self.monitoring, self.importer, self.teaching
         noticing = self.saver, self.opener
+        self.marker.noticed.connect(messages.add_notice)
         failing = self.player, self.review, self.transport, self.connector, self.weights
         for part in (*telling, *noticing, *failing, self.outputs):
             part.failed.connect(messages.show_error)

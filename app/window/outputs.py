@@ -98,7 +98,9 @@ class Outputs(QObject):
             if whole is None:
                 recording = record.snapshot()
                 notebook = Notebook(recording, record.notebook.notes)
-                whole = CaseRecord(recording, notebook=notebook, weights=weights)
+                whole = CaseRecord(
+                    recording, notebook=notebook, weights=weights, lead=record.lead_name
+                )
             write_record_report(whole, path, identity=identity)
             return ()
 

@@ -94,6 +94,11 @@ def dose_in(name: str, text: str) -> Drug:
     return _dosed(name, _doses(text), _words(text))
 
 
+def is_denied(text: str) -> bool:
+    """Whether the words ask, or tell that the thing did not happen at this moment."""
+    return "?" in text or bool(_NOT_NOW.search(_words(_plain(text))))
+
+
 def delivery_of(unit: str) -> Delivery:
     if unit.lower().endswith(("/min", "/h")):
         return Delivery.RATE

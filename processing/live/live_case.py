@@ -145,9 +145,9 @@ class LiveCase:
         """Add an event at the present time. It comes back in a block."""
         self._marks.append((text, EventOrigin.USER))
 
-    def mark_at(self, event: Event) -> None:
-        """Add an event at its own time, as when it is named after its moment."""
-        block = Block(0, np.empty(0), events=(event,))
+    def mark_at(self, *events: Event) -> None:
+        """Add events at their own times, as when one is named after its moment."""
+        block = Block(0, np.empty(0), events=events)
         self._keeper.add(block)
         self._blocks.append(block)
 

@@ -34,7 +34,7 @@ class Caution:
 
 RELAXANT = Caution(
     "Relaxant: may read low",
-    "After a relaxant, an awake patient can read as anaesthetised, and quiet muscle proves nothing.",
+    "After a relaxant, an awake patient can read as anaesthetised; quiet muscle proves nothing.",
 )
 KETAMINE = Caution(
     "Ketamine: may read high",
@@ -48,6 +48,10 @@ CHILD = Caution(
     "Child: not validated",
     "Depth is not validated for children, so 40-60 may not apply; read the EEG itself.",
 )
+
+
+def is_child(patient: Patient) -> bool:
+    return patient.age_years is not None and patient.age_years < ADULT_YEARS
 
 
 def cautions(events: Iterable[Event], patient: Patient, time_s: float) -> list[Caution]:
@@ -67,7 +71,7 @@ def cautions(events: Iterable[Event], patient: Patient, time_s: float) -> list[C
             if drug.delivery is not Delivery.BOLUS:
                 (running.discard if drug.amount == 0 or length_s else running.add)(key)
     holding = {key[0] for key, end_s in until_s.items() if time_s < end_s or key in running}
-    if patient.age_years is not None and patient.age_years < ADULT_YEARS:
+    if is_child(patient):
         holding.add(CHILD)
     return [each for each in (RELAXANT, KETAMINE, DEXMEDETOMIDINE, CHILD) if each in holding]
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from depthscope.processing.events import Event, EventOrigin, Stages, in_order
-from depthscope.processing.events.reading import dose_in
+from depthscope.processing.events.formulary import reworded
 from depthscope.processing.events.withdrawals import settled, standing
 from depthscope.processing.record.notes import Notes, load_notes, save_notes, taking
 from depthscope.processing.recording import Patient, Recording
@@ -77,6 +77,14 @@ class Notebook:
         now = self._now()
         self._change(now, events=in_order([*now.notes.events, *events]))
 
+    def exchange(self, old: Event | None, new: Event | None) -> None:
+        """Take out the one and put in the other, just as it is, in one step of undo."""
+        now = self._now()
+        events = [*now.notes.events, *filter(None, [new])]
+        if old and old in now.notes.events:
+            events.remove(old)
+        self._change(now, events=in_order(events))
+
     def rewrite(self, old: Event, new: Event | None) -> None:
         """Replace an event, or with None delete it. With the same words it keeps its meaning."""
         now = self._now()
@@ -90,9 +98,7 @@ class Notebook:
                 Event(new.time_s, old.own_text, new.duration_s, old.kind, origin, old.data)
             )
         elif new:
-            data = new.drug
-            if (drug := old.drug) and drug.drug_class and drug.name in new.text.casefold():
-                data = replace(data or dose_in(drug.name, new.text), drug_class=drug.drug_class)
+            data = reworded(old, new.time_s, new.text, ()).data
             events.append(Event(new.time_s, new.text, new.duration_s, data=data))
         self._change(now, events=in_order(events))
 

@@ -1,0 +1,1 @@
+"""Marking events at the bedside, correcting them, and the list of drugs."""

@@ -1,0 +1,141 @@
+"""The second touch of a mark: a milestone, a drug or the user's own words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QHBoxLayout,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from depthscope.processing.events import DrugClass, Event, Milestone
+from depthscope.processing.events.formulary import Entry, typed_event
+from depthscope.widgets.controls import Label, big_button
+from depthscope.widgets.marking.sheet import Sheet, field
+
+_HEADINGS = {each: each.label for each in DrugClass} | dict.fromkeys(
+    (DrugClass.RELAXANT, DrugClass.REVERSAL), "Relaxant, reversal"
+)
+_STEPS = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, -1),
+    Qt.Key.Key_Down: (0, 1),
+}
+
+
+class MarkSheet(Sheet):
+    """Every mark has the time `time_s`. Typed words are marked as they are, by Enter.
+
+    The down arrow leads to the first button whose words begin like them.
+    """
+
+    marked = Signal(object)
+    correct_requested, list_requested = Signal(), Signal()
+
+    def __init__(
+        self, time_s: float, when: str, entries: Sequence[Entry], parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.time_s, self._entries = time_s, entries
+        self.edit = field("Words of the mark")
+        self.edit.setPlaceholderText("Type any drug and dose, or ↓ for the buttons")
+        self._ok = big_button("Mark", "Mark these words (Enter)", self.accept)
+        self._ok.setEnabled(False)
+        self.edit.textChanged.connect(lambda text: self._ok.setEnabled(bool(text.strip())))
+        top = QHBoxLayout()
+        top.addWidget(Label(f"Mark at {when}", bold=True))
+        top.addWidget(self.edit, 1)
+        top.addWidget(self._ok)
+        top.addWidget(big_button("Cancel", "Mark nothing (Esc)", self.reject))
+        self.columns: list[list[QToolButton]] = []
+        self._area = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._area.setFrameShape(QScrollArea.Shape.NoFrame)
+        self._area.setWidget(buttons := self._buttons())
+        buttons.setAutoFillBackground(False)
+        self._area.viewport().setAutoFillBackground(False)
+        self._buttons_size = buttons.sizeHint()
+        self.correct = big_button("Correct a mark", "", lambda: self.correct_requested.emit())
+        bottom = QHBoxLayout()
+        advice = Label("Doses are this case's last, or the list's. They are not advice.", "muted")
+        advice.setWordWrap(True)
+        bottom.addWidget(advice, 1)
+        bottom.addWidget(self.correct)
+        bottom.addWidget(big_button("Edit the list", "", lambda: self.list_requested.emit()))
+        column = QVBoxLayout(self)
+        column.addLayout(top)
+        column.addWidget(self._area, 1)
+        column.addLayout(bottom)
+        self.setFocusProxy(self.edit)
+
+    def sizeHint(self) -> QSize:
+        around = super().sizeHint().height() - self._area.sizeHint().height()
+        return (self._buttons_size + QSize(40, around)).expandedTo(QSize(640, 0))
+
+    def accept(self) -> None:
+        if text := " ".join(self.edit.text().split()):
+            self._mark(typed_event(self.time_s, text, self._entries))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        typed = event.text()
+        if event.key() == Qt.Key.Key_Down and self.focusWidget() is self.edit:
+            start = self.edit.text().strip().casefold()
+            buttons = (each for column in self.columns for each in column)
+            matching = (each for each in buttons if each.text().casefold().startswith(start))
+            self.give_focus(next(matching, self.columns[0][0]))
+        elif typed.strip() and typed.isprintable():
+            self.edit.setFocus()
+            self.edit.insert(typed)
+        else:
+            super().keyPressEvent(event)
+
+    def eventFilter(self, button: QObject, event: QEvent) -> bool:
+        pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
+        if not (pressed and (step := _STEPS.get(event.key()))):  # type: ignore[attr-defined]
+            return False
+        across = next(at for at, column in enumerate(self.columns) if button in column)
+        down = self.columns[across].index(button) + step[1]  # type: ignore[arg-type]
+        column = self.columns[(across + step[0]) % len(self.columns)]
+        self.give_focus(self.edit if down < 0 else column[min(down, len(column) - 1)])
+        return True
+
+    def give_focus(self, control: QWidget) -> None:
+        super().give_focus(control)
+        self._area.ensureWidgetVisible(control, 0, 0)
+
+    def _buttons(self) -> QWidget:
+        time_s = self.time_s
+        groups = {"Milestone": [(m.label, Event(time_s, m.label, data=m)) for m in Milestone]}
+        for entry in sorted(self._entries, key=lambda each: [*DrugClass].index(each.drug_class)):
+            words = f"{entry.name}\n{entry.dose or entry.drug.delivery}"
+            groups.setdefault(_HEADINGS[entry.drug_class], []).append(
+                (words, entry.event_at(time_s))
+            )
+        grid = QGridLayout(buttons := QWidget())
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(4)
+        for across, (heading, marks) in enumerate(groups.items()):
+            grid.addWidget(Label(heading, "muted"), 0, across)
+            self.columns.append([])
+            for down, (words, mark) in enumerate(marks, 1):
+                button = big_button(words.replace("&", "&&"), "", partial(self._mark, mark))
+                button.setToolTip("")
+                button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
+                button.installEventFilter(self)
+                grid.addWidget(button, down, across)
+                self.columns[-1].append(button)
+        grid.setRowStretch(grid.rowCount(), 1)
+        return buttons
+
+    def _mark(self, mark: Event, _checked: bool = False) -> None:
+        self.reject()
+        self.marked.emit(mark)
