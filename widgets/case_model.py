@@ -271,30 +271,31 @@ class CaseModel(QObject):
         """Whether a result for `time_s`, renewed every `step_s`, may stand for the present."""
         return 0 <= self.now_s - time_s <= MAX_LAG_S * max(self.status.speed, 1.0) + step_s
 
-    def reading(self, index_id: str) -> Reading:
-        """An index now. One that trails the signal is blank."""
-        if self.case is None or self.status.halted:
+    def reading(self, index_id: str, lead: Case | None = None) -> Reading:
+        """An index now, of the shown lead or another. One that trails the signal is blank."""
+        case = lead or self.case
+        if case is None or self.status.halted:
             return Reading(note=self.status.halted)
-        column = self.case.column(index_id)
+        column = case.column(index_id)
         second = min(len(column), int(self.now_s))
         value = float(column[second - 1]) if second else math.nan
-        spot = self._spot_values.get(index_id)
+        spot = self._spot_values.get(index_id) if case is self.case else None
         if spot and second < spot[0] <= self.now_s:
             second, value = spot
         if not self.is_recent(second, INDICES[index_id].step_s):
             return Reading(note=self.status.working)
         if not math.isfinite(value):
-            return Reading(note=self.case.reason(index_id, second))
-        own = doubt_at(self.case, second) if index_id == DEPTH.id else Doubt.NONE
-        if caveat := bandwidth.caveat(INDICES[index_id], self.case):
+            return Reading(note=case.reason(index_id, second))
+        own = doubt_at(case, second) if index_id == DEPTH.id else Doubt.NONE
+        if caveat := bandwidth.caveat(INDICES[index_id], case):
             return Reading(value, caveat, False, bandwidth.verdict(INDICES[index_id]), second, own)
-        if _is_blind_to_suppression(self.case, index_id, second):
+        if _is_blind_to_suppression(case, index_id, second):
             return Reading(value, _BLIND, False, "Suppression misleads it", second, own)
         if index_id == SUPPRESSION_RATIO.id and (
-            doubt_at(self.case, second) is Doubt.SUPPRESSION_UNDER_MUSCLE
+            doubt_at(case, second) is Doubt.SUPPRESSION_UNDER_MUSCLE
         ):
             return Reading(value, _MASKED, False, "Hidden by muscle", second)
-        if index_id != QUALITY.id and (doubt := _doubt(self.case, index_id, second)):
+        if index_id != QUALITY.id and (doubt := _doubt(case, index_id, second)):
             return Reading(value, doubt[0], False, doubt[1], second, own)
         return Reading(value, self.status.held, not self.status.held, "", second, own)
 

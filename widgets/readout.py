@@ -11,10 +11,12 @@ from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.signal_quality import DOUBTFUL, POOR, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.processing.record import states
+from depthscope.processing.record.cautions import cautions
 from depthscope.widgets.case_model import CaseModel, Reading
-from depthscope.widgets.colours import doubt_role
+from depthscope.widgets.colours import doubt_role, state_role
 from depthscope.widgets.controls import FittedText, button, index_tip, plain_tip
 from depthscope.widgets.gauges import QualityBars, TrendArrow
+from depthscope.widgets.leads import LeadButton, shown_leads
 from depthscope.widgets.panel import Panel
 
 GOOD = 70
@@ -25,7 +27,8 @@ _ALPHA_TIP = (
     "stimulus or before waking, and also on the way to suppression."
 )
 #: The shares of the height for the number, and for the lines of words under it.
-_NUMBER, _NOTE, _DETAIL = 20, 6, 4
+_NUMBER, _NOTE, _DETAIL = 24, 7, 4
+_LINE, _LINE_PX = "likely 00–00 · target 00–00", 15
 Align = Qt.AlignmentFlag
 
 
@@ -35,89 +38,132 @@ def quality_word(quality: float) -> str:
 
 
 class Readout(Panel):
-    """Depth, very large. Its digits are hollow when in doubt, and words always give the reason."""
+    """Depth, very large, in the colour of its state.
+
+    Its digits are hollow or take a doubt's colour when in doubt, and words always give the reason.
+    At the `bedside` it also gives the electrodes' impedance and a choice of lead.
+    """
 
     why_requested = Signal()
 
-    def __init__(self, model: CaseModel) -> None:
+    def __init__(self, model: CaseModel, *, bedside: bool = False) -> None:
         super().__init__(model, DEPTH.name)
+        self._bedside = bedside
         self.title.setToolTip(index_tip(DEPTH.id))
         self.why = button("Why?", "Why this number (Ctrl+E)", self.why_requested.emit)
-        self.cue = FittedText("likely 00–00 · target 00–00", bold=True, fill=0.76)
-        self.cue.setToolTip(plain_tip(_ALPHA_TIP))
         self.add_controls(self.why)
-        self.number = FittedText("100", bold=True, fill=1.22)
-        self.arrow = TrendArrow()
+        self.number = FittedText("100", bold=True, fill=1.25)
+        self.arrow, self.lead = TrendArrow(), LeadButton(model)
+        self.limits = [FittedText("100", Align.AlignRight, fill=0.85) for _ in range(2)]
         self.note = FittedText("General anaesthesia", fill=0.8, wraps=True)
-        self.reason = FittedText("likely 00–00 · target 00–00", fill=0.72)
-        self.detail = FittedText("likely 00–00 · target 00–00", fill=0.76)
-        self.bis = FittedText("100", Align.AlignLeft, fill=1.05)
+        self.reason, self.detail, self.electrodes = (FittedText(_LINE, fill=0.76) for _ in range(3))
+        self.cue = FittedText(_LINE, bold=True, fill=0.76)
+        self.cue.setToolTip(plain_tip(_ALPHA_TIP))
+        self.cautions: list[FittedText] = []
+        self.bis = FittedText("No monitor BIS", Align.AlignLeft, fill=0.85)
+        self.quality = FittedText("Signal doubtful", Align.AlignRight, fill=0.62)
         self.bars = QualityBars()
         self.bars.setToolTip(index_tip(QUALITY.id))
-        self._bis_name = FittedText("Signal doubtful", Align.AlignLeft, fill=0.7)
-        self.quality = FittedText("Signal doubtful", Align.AlignRight, fill=0.7)
-
-        for small in (self.note, self.detail, self._bis_name, self.quality):
-            small.setMinimumHeight(16)
-        for smaller in (self.reason, self.cue, self.bis, self.bars):
-            smaller.setMinimumHeight(13)
-
-        top, foot = QHBoxLayout(), QHBoxLayout()
-        top.setSpacing(0)
-        top.addStretch(1)
-        top.addWidget(self.number, 14)
-        top.addWidget(self.arrow, 4)
-        foot.setContentsMargins(0, 4, 4, 0)
-        for name, value in ((self._bis_name, self.bis), (self.quality, self.bars)):
-            column = QVBoxLayout()
-            column.setSpacing(0)
-            column.addWidget(name, 2)
-            column.addWidget(value, 3)
-            foot.addLayout(column, 1)
-        self.body.setSpacing(0)
-        self.body.addLayout(top, _NUMBER)
-        self.body.addWidget(self.note, _NOTE)
-        self.body.addWidget(self.reason, _DETAIL)
-        self.body.addWidget(self.detail, _DETAIL)
-        self.body.addWidget(self.cue, _DETAIL)
-        self.body.addLayout(foot, 11)
-        self.setMinimumSize(200, 160)
+        self._lay_out()
         model.want("readout", [DEPTH.id, QUALITY.id, SUPPRESSION_RATIO.id])
         model.updated.connect(self._refresh)
         self._refresh()
 
+    def _lay_out(self) -> None:
+        top, side, foot = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
+        for widget, share in ((self.limits[0], 1), (self.limits[1], 1), (self.arrow, 4)):
+            side.addWidget(widget, share)
+        for limit in self.limits:
+            limit.setMinimumHeight(12)
+        top.addWidget(self.lead, 0, Align.AlignVCenter)
+        top.addStretch(1)
+        top.addWidget(self.number, 15)
+        top.addLayout(side, 4)
+        top.setContentsMargins(0, 0, 4, 0)
+        foot.setContentsMargins(0, 2, 4, 0)
+        for part, share in ((self.bis, 5), (self.quality, 4), (self.bars, 2)):
+            foot.addWidget(part, share)
+        for layout in (top, side, self.body):
+            layout.setSpacing(0)
+        self.body.addLayout(top, _NUMBER)
+        self.body.addWidget(self.note, _NOTE)
+        for line in (self.reason, self.detail, self.cue, self.electrodes):
+            line.setMinimumHeight(_LINE_PX)
+            self.body.addWidget(line, _DETAIL)
+        self.body.addLayout(foot, 5)
+        self.note.setMinimumHeight(18)
+        self.bis.setMinimumHeight(18)
+        self.setMinimumSize(280 if self._bedside else 200, 200 if self._bedside else 160)
+
     def _refresh(self) -> None:
         model = self.model
         reading = model.reading(DEPTH.id)
-        self.title.setText(DEPTH.name + " · your weights" * (DEPTH.id in model.own_weights))
-        doubt, role = reading.depth_doubt, "accent" if reading.current else "muted"
-        role = doubt_role(doubt) if doubt else role
+        lead = [each.label for each in shown_leads(model.record) if each.case is model.case]
+        weights = ["your weights"] * (DEPTH.id in model.own_weights)
+        self.title.setText(" · ".join([DEPTH.name, *lead, *weights]))
+        doubt = reading.depth_doubt
+        state = states.state(reading.value, model.reading(SUPPRESSION_RATIO.id).value, doubt)
+        role = doubt_role(doubt) if doubt else state_role(state) if reading.current else "muted"
         self.number.show_text(reading.text(0), role, hollow=bool(reading.doubt))
-        self._show_words(reading)
+        self._show_words(reading, state)
         self._show_cue(reading)
+        self._show_cautions()
         heading, doubtful = None, bool(reading.doubt or doubt)
         if model.case and math.isfinite(reading.value) and not doubtful:
             heading = states.direction(model.case.column(DEPTH.id)[: reading.time_s])
         self.arrow.show_direction(heading, doubtful=doubtful, role=doubt_role(doubt))
+        self._show_limits()
+        self._show_signal()
+        if self._bedside:
+            self.lead.refresh()
 
+    def _show_limits(self) -> None:
+        limits = self.model.limits if self.model.case else None
+        for place, (label, name) in enumerate(zip(self.limits, ("Upper", "Lower"), strict=True)):
+            label.show_text(f"{limits[1 - place]:g}" if limits else "", "muted")
+            label.setToolTip(f"{name} alarm limit")
+
+    def _show_signal(self) -> None:
+        model = self.model
         bis = model.monitor_reading("bis")
-        self.bis.show_text(bis.text(0), "text" if bis.current else "muted")
-        absent = bis.note not in ("", reading.note, model.status.held)
-        self._bis_name.show_text("No monitor BIS" if absent else "Monitor BIS", "muted")
+        words = f"BIS {bis.text(0)}"
+        if not (math.isfinite(bis.value) or model.status.halted):
+            words = "BIS not valid" if model.has_numeric("bis") else "No monitor BIS"
+        self.bis.show_text(words, "text" if bis.current else "muted")
         quality = model.reading(QUALITY.id)
         role = "warning" if quality.value < DOUBTFUL else "muted"
         self.quality.show_text(f"Signal {quality_word(quality.value)}", role)
         self.quality.setToolTip(plain_tip(f"Signal quality: {quality.text(0)} of 100"))
         self.bars.show_quality(quality.value, "text" if role == "muted" else role)
+        sent = model.case.numeric_names if model.case and self._bedside else []
+        names = sorted(name for name in sent if name.casefold().startswith("impedance"))
+        self.electrodes.setVisible(bool(names))
+        if model.case and names:
+            values = " · ".join(model.monitor_reading(name).text(1) for name in names)
+            unit = model.case.readings(names[0]).unit
+            self.electrodes.show_text(f"Electrodes {values} {unit}".strip(), "muted")
+
+    def _show_cautions(self) -> None:
+        model = self.model
+        standing = cautions(model.events, model.record.patient, model.now_s) if model.record else []
+        while len(self.cautions) < len(standing):
+            self.cautions.append(line := FittedText(_LINE, fill=0.76))
+            line.setMinimumHeight(_LINE_PX)
+            self.body.insertWidget(self.body.indexOf(self.electrodes), line, _DETAIL)
+        for place, line in enumerate(self.cautions):
+            line.setVisible(place < len(standing))
+            if place < len(standing):
+                line.show_text(standing[place].headline, "warning")
+                line.setToolTip(plain_tip(standing[place].sentence))
 
     def _show_cue(self, reading: Reading) -> None:
         known = math.isfinite(reading.value)
-        fall_db = self.model.alpha_fall_db(reading.time_s) if known else math.nan
+        fall_db = self.model.alpha(reading.time_s).fall_db if known else math.nan
         words = f"Alpha down {fall_db:.0f} dB" if math.isfinite(fall_db) else ""
         self.cue.show_text(words, "warning")
         self.cue.setVisible(bool(words))
 
-    def _show_words(self, reading: Reading) -> None:
+    def _show_words(self, reading: Reading, state: str) -> None:
         case, doubt, blank = self.model.case, reading.depth_doubt, not math.isfinite(reading.value)
         self.reason.show_text(doubt.reason, "text")
         self.reason.setVisible(bool(doubt))
@@ -131,7 +177,6 @@ class Readout(Panel):
             return
         low, high = (case.column(name)[reading.time_s - 1] for name in DEPTH.companions)
         likely = f"likely {low:.0f}–{high:.0f}"
-        state = states.state(reading.value, self.model.reading(SUPPRESSION_RATIO.id).value, doubt)
         if doubt:
             self.note.show_text(state, doubt_role(doubt), bold=True)
             words = reading.doubt or reading.note, f"possible {low:.0f}–{high:.0f}"
@@ -141,9 +186,8 @@ class Readout(Panel):
             self.detail.show_text(f"{reading.doubt} · {likely}", "warning")
         elif reading.current:
             self.note.show_text(state, "text")
-            name, ends = "limits" if self.model.limits else "target", self.model.limits
-            low, high = ends or states.TARGET_RANGE
-            self.detail.show_text(f"{likely} · {name} {low:g}–{high:g}", "muted")
+            target = " · target {}–{}".format(*states.TARGET_RANGE)
+            self.detail.show_text(likely + target * (not self.model.limits), "muted")
         else:
             self.note.show_text(reading.note, "warning")
             self.detail.show_text(f"{state} · {likely}", "muted")

@@ -128,6 +128,7 @@ def _style_sheet(t: Theme) -> str:
     QStatusBar::item {{ border: none; }}
     QMenu {{ background: {t.panel}; color: {t.text}; border: 1px solid {t.grid}; padding: 5px; }}
     QMenu::item {{ padding: 5px 22px 5px 12px; border-radius: 4px; }}
+    QMenu[big="true"]::item {{ padding: 14px 26px 14px 12px; }}
     QMenu::item:selected {{ background: {chosen}; }}
     QMenu::item:disabled {{ color: {_disabled(t)}; }}
     QMenu::separator {{ height: 1px; background: {t.grid}; margin: 4px 8px; }}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from depthscope.processing.indices import depth
@@ -95,9 +95,13 @@ class WhyPanel(Panel):
         self.body.addWidget(self.bars, 1)
         model.want("why", [depth.DEPTH.id])
         model.updated.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
     def _refresh(self) -> None:
+        if not self.isVisible():
+            return
         case, reading = self.model.case, self.model.reading(depth.DEPTH.id)
         found = case and math.isfinite(reading.value) and depth.explain(case, reading.time_s)
         self.doubt.setText(explained(reading.depth_doubt))

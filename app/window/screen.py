@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeGuard
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
@@ -14,6 +16,10 @@ from depthscope.widgets.panel import Panel
 GAP = 8
 #: Splitter sizes are kept as shares of this, which is larger than any panel's least size.
 WHOLE = 100_000
+
+
+def are_shares(stored: object) -> TypeGuard[list[int]]:
+    return isinstance(stored, list) and all(isinstance(each, int) and each > 0 for each in stored)
 
 
 class Screen(QWidget):
@@ -96,11 +102,7 @@ class Screen(QWidget):
         layout: dict[str, object] = settings.get(f"{self.name}.layout", {})
         for key, (_, default) in self._splitters.items():
             shares = layout.get(key)
-            if (
-                isinstance(shares, list)
-                and len(shares) == len(default)
-                and all(isinstance(each, int) and each > 0 for each in shares)
-            ):
+            if are_shares(shares) and len(shares) == len(default):
                 self._shares[key] = shares
         self.show_all_panels()
 

@@ -149,7 +149,7 @@ class HilbertPanel(Panel):
             self._case, self.held_s = model.case, None
             self.hold.setChecked(False)
             self._ask()
-        if model.case and not self._probe_soon.isActive():
+        if model.case and self.isVisible() and not self._probe_soon.isActive():
             self._probe_soon.start()
         self.hold.setEnabled(self.held_s is not None or terrain.relief is not None)
         if self.published.value:

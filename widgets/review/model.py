@@ -50,8 +50,8 @@ class ReviewModel(CaseModel):
         self.select(None)
         super().show_case(case, status, record)
 
-    def reading(self, index_id: str) -> Reading:
-        return super().reading(index_id) if self.has_eeg else Reading(note=NO_EEG)
+    def reading(self, index_id: str, lead: Case | None = None) -> Reading:
+        return super().reading(index_id, lead) if self.has_eeg else Reading(note=NO_EEG)
 
     def time_range(self) -> tuple[float, float]:
         return self._view or (0.0, max(self.end_s, LEAST_VIEW_S) if self.case else 60.0)
