@@ -20,6 +20,7 @@ from depthscope.processing.indices.depth.doubt import Doubt, doubts
 from depthscope.processing.indices.models.weights import Weights
 from depthscope.processing.live.live_case import LiveCase, LiveStatus
 from depthscope.processing.live.live_record import LiveRecord
+from depthscope.processing.record.alarm_profiles import Setup
 from depthscope.processing.record.alarms import Change
 from depthscope.processing.record.doubted import explained
 
@@ -31,9 +32,14 @@ _IDLE_S = 0.02
 class _Printer:
     """Prints the rows, alarms and doubts of a live case's record as they come."""
 
-    def __init__(self, live: LiveCase, ids: Sequence[str], weights: Sequence[Weights]) -> None:
+    def __init__(
+        self, live: LiveCase, ids: Sequence[str], weights: Sequence[Weights], profile: str | None
+    ) -> None:
         self._joined = LiveRecord(live, other_leads=False, spectra=False, weights=weights)
         self.record, self._ids = self._joined.record, ids
+        if profile:
+            self.record.alarms.begin(Setup.of(profile), overrule=True)
+        self._answers = len(self.record.alarms.answers)
         self._doubt = Doubt.NONE
         self._in_the_past = bool(live.resumed_s)
         sys.stdout.writelines(csv_text(table(self.record.case, ids, 0, 0)))
@@ -44,6 +50,9 @@ class _Printer:
             pass
         record.compute(self._ids)
         changes = joined.watch(self._ids)
+        for answer in record.alarms.answers[self._answers :]:
+            tell(f"{answer.time_s:.0f} s: {answer.text}")
+            self._answers += 1
         for change in (*self._still_standing(changes), *changes):
             what = f"{change.priority.label} alarm" if change.active else "Alarm ended"
             tell(printable(f"{change.time_s:.0f} s: {what}: {change.text}"))
@@ -94,7 +103,12 @@ class _News:
 
 
 def _follow(
-    live: LiveCase, ids: Sequence[str], weights: Sequence[Weights], rows: Spool, stop: list[int]
+    live: LiveCase,
+    ids: Sequence[str],
+    weights: Sequence[Weights],
+    profile: str | None,
+    rows: Spool,
+    stop: list[int],
 ) -> None:
     """Run the case until it ends, and close it."""
     printer, news, warned = None, _News(), False
@@ -109,7 +123,7 @@ def _follow(
             if status.advice and hopeless and not status.heard and not stop:
                 raise InputError(status.advice, Code.NO_DATA, port=live.connection.port)
             if printer is None and live.layout and status.heard:
-                printer = _Printer(live, ids, weights)
+                printer = _Printer(live, ids, weights, profile)
             if printer:
                 printer.catch_up()
                 if not (warned or rows.reader_left) and (fault := rows.fault):
@@ -133,7 +147,10 @@ def _fault_of(live: LiveCase) -> str:
 
 
 def monitor(
-    make_case: Callable[[], LiveCase], ids: Sequence[str], weights: Sequence[Weights]
+    make_case: Callable[[], LiveCase],
+    ids: Sequence[str],
+    weights: Sequence[Weights],
+    profile: str | None = None,
 ) -> int:
     """Run the case to its end. The status is 1 unless all is in its file and was printed."""
     stop: list[int] = []
@@ -145,7 +162,7 @@ def monitor(
     ):
         try:
             live = make_case()
-            _follow(live, ids, weights, rows, stop)
+            _follow(live, ids, weights, profile, rows, stop)
             fault = _fault_of(live)
         except InputError as error:
             fault = str(error)

@@ -21,6 +21,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--resume", type=Path, metavar="FILE", help="carry on this case, with its settings")
     common.add_indices_option(parser, "further columns with --headless")
     common.add_weights_option(parser)
+    parser.add_argument(
+        "--profile",
+        choices=("general", "sedation", "emergence"),
+        help="the alarms' profile with --headless (default: general, or the resumed case's)",
+    )
     add = parser.add_argument_group("the connection").add_argument
     add("--baud", type=common.count, metavar="N", help="default: the device's usual rate")
     add("--rate", type=common.positive, metavar="HZ", help="samples a second, for lines")
@@ -36,6 +41,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     if arguments.indices and not arguments.headless:
         raise argparse.ArgumentError(None, "--indices needs --headless; the window has a menu")
+    if arguments.profile and not arguments.headless:
+        raise argparse.ArgumentError(None, "--profile needs --headless; the window has Alarms")
     connection = Connection(
         arguments.device,
         arguments.port,
@@ -61,4 +68,5 @@ def run(arguments: argparse.Namespace) -> int:
     for target in filter(None, (arguments.record, arguments.save_raw)):
         common.refuse_unwritable(target)
     weights = common.load_weights(arguments.weights, [*DEFAULT_IDS, *arguments.indices])
-    return monitor(partial(LiveCase, connection, **case), arguments.indices, list(weights.values()))
+    make_case = partial(LiveCase, connection, **case)
+    return monitor(make_case, arguments.indices, list(weights.values()), arguments.profile)

@@ -4,6 +4,7 @@ from depthscope.processing.events.event import Event, in_order
 from depthscope.processing.events.meaning import (
     PROPOSED,
     Alarm,
+    AlarmSetting,
     Delivery,
     Drug,
     EventKind,
@@ -17,6 +18,7 @@ from depthscope.processing.events.stages import Stages
 __all__ = [
     "PROPOSED",
     "Alarm",
+    "AlarmSetting",
     "Delivery",
     "Drug",
     "Event",

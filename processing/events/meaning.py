@@ -100,11 +100,23 @@ class Alarm:
         return f"{what}: {self.text or self.id}"
 
 
-Data = Milestone | Drug | Alarm | Finding | None
+@dataclass(frozen=True)
+class AlarmSetting:
+    """How the user had set the alarms up, once they had answered or changed one."""
+
+    profile: str
+    limits: tuple[tuple[str, int], ...]
+    off: tuple[str, ...]
+    emerging: bool
+    since_s: float
+
+
+Data = Milestone | Drug | Alarm | AlarmSetting | Finding | None
 
 KIND_OF: dict[type, EventKind] = {
     Milestone: EventKind.MILESTONE,
     Drug: EventKind.DRUG,
     Alarm: EventKind.ALARM,
+    AlarmSetting: EventKind.TECHNICAL,
     Finding: EventKind.NOTE,
 }

@@ -13,6 +13,7 @@ from depthscope.processing.events.event import Event
 from depthscope.processing.events.meaning import (
     PROPOSED,
     Alarm,
+    AlarmSetting,
     Data,
     Delivery,
     Drug,
@@ -67,6 +68,9 @@ def meaning_fields(event: Event) -> Fields:
             fields["drug"] = asdict(event.data) | {"delivery": event.data.delivery.value}
         case Alarm():
             fields["alarm"] = asdict(event.data) | {"priority": event.data.priority.name.lower()}
+        case AlarmSetting():
+            lists = {"limits": dict(event.data.limits), "off": list(event.data.off)}
+            fields["alarm_setting"] = asdict(event.data) | lists
     return fields
 
 
@@ -88,6 +92,12 @@ def _data(fields: Fields) -> Data:
         alarm = fields["alarm"]
         priority = Priority[text(alarm["priority"]).upper()]
         return Alarm(text(alarm["id"]), priority, bool(alarm["active"]), text(alarm["text"]))
+    if "alarm_setting" in fields:
+        setting = fields["alarm_setting"]
+        limits = tuple((text(k), int(number(v))) for k, v in dict(setting["limits"]).items())
+        off, emerging = tuple(map(text, setting["off"])), bool(setting["emerging"])
+        since_s = number(setting["since_s"])
+        return AlarmSetting(text(setting["profile"]), limits, off, emerging, since_s)
     return None
 
 

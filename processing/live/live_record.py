@@ -44,6 +44,7 @@ class LiveRecord:
         self.record.has_eeg = live.has_eeg
         self.record.alarms.past_until_s = live.resumed_s
         self.record.alarms.take_recorded(live.past_events)
+        self.record.alarms.on_answer = live.mark_at
         #: The seconds whose values are in the recording.
         self.noted_s = int(live.resumed_s)
         self._past_events = frozenset(live.past_events)

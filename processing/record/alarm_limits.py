@@ -18,6 +18,17 @@ RANGES = {
     "awake_delay_s": (1, 300),
 }
 LEAST_SPAN = 10
+#: What each is called, and its unit.
+NAMES = {
+    "high": ("Upper limit", ""),
+    "low": ("Lower limit", ""),
+    "light_delay_s": ("Delay of too light", " s"),
+    "deep_delay_s": ("Delay of too deep", " s"),
+    "suppression_percent": ("Suppression limit", " %"),
+    "suppression_delay_s": ("Delay of suppression", " s"),
+    "rise_points": ("Fast rise", " points"),
+    "awake_delay_s": ("Delay of could be awake", " s"),
+}
 
 
 @dataclass(frozen=True)

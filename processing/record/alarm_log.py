@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from depthscope.processing.case import Case
-from depthscope.processing.events import Event
+from depthscope.processing.errors import InputError
+from depthscope.processing.events import AlarmSetting, Event, EventOrigin, in_order
+from depthscope.processing.record.alarm_marks import situation
+from depthscope.processing.record.alarm_profiles import EMERGENCE, Setup
 from depthscope.processing.record.alarms import PRIORITIES, Alarms, Change, Limits
 
 CATCHING_UP = "Catching up"
@@ -23,13 +30,20 @@ class Standing(NamedTuple):
 
 
 class AlarmLog:
-    """One thread calls `update`. Any other may read `standing` and `changes`, and set the rest.
+    """One thread calls `update`. Any other may read, and answer: the next `update` acts on that.
 
     Time before `past_until_s`, as after a jump or a resumption, sets the state but is not logged.
     """
 
     def __init__(self, limits: Limits | None = None) -> None:
-        self.limits = limits or Limits()
+        #: The profile, limits and switches in force. It is replaced whole.
+        self.setup = self._chosen = Setup(limits=limits or Limits())
+        #: A technical event for each answer and each change of the setup. It is replaced whole.
+        self.answers: tuple[Event, ...] = ()
+        #: Is given each new one of them, on the thread of `update`.
+        self.on_answer: Callable[[Event], object] = lambda _: None
+        self._requests: deque[Callable[[], None]] = deque()
+        self._logged, self._now_s, self._resumed = Setup(), 0.0, False
         self.past_until_s = 0.0
         self.standing = Standing()
         #: How many seconds `standing` and `changes` have taken in.
@@ -43,8 +57,65 @@ class AlarmLog:
         self._last: dict[str, Change] = {}
         self._jumped = False
 
+    @property
+    def limits(self) -> Limits:
+        return self.setup.limits
+
+    @limits.setter
+    def limits(self, limits: Limits) -> None:
+        self.adjust(lambda setup: replace(setup, limits=limits))
+
+    @property
+    def chosen(self) -> Setup:
+        """The setup before any mark has changed it."""
+        return self._chosen
+
+    def begin(self, setup: Setup, *, overrule: bool = False) -> None:
+        """Set up a case before it runs. A resumed one keeps its own, unless overruled."""
+        if not self._resumed:
+            self.setup = self._chosen = setup
+        elif overrule:
+            self.choose(setup)
+
+    def choose(self, setup: Setup) -> None:
+        """Take up a profile, whatever has been marked so far. Emergence keeps the limits."""
+
+        def act() -> None:
+            new = replace(self.setup, emerging=True) if setup.profile is EMERGENCE else setup
+            self._take_up(replace(new, since_s=self._now_s + 0.01))
+
+        self._requests.append(act)
+
+    def adjust(self, change: Callable[[Setup], Setup]) -> None:
+        """Change limits or switches. An emergence that a mark began still hangs on that mark."""
+
+        def act() -> None:
+            self._take_up(replace(change(self.setup), emerging=self._chosen.emerging))
+
+        self._requests.append(act)
+
+    def switch(self, alarm_id: str, *, on: bool) -> None:
+        self.adjust(lambda setup: setup.switched(alarm_id, on=on))
+
+    def acknowledge(self, *alarm_ids: str) -> None:
+        def act(alarm_id: str) -> None:
+            if words := self._rules.acknowledge(alarm_id):
+                self._answer(f"Alarm acknowledged: {words}")
+
+        self._requests.extend(partial(act, each) for each in alarm_ids)
+
+    def note(self, text: str) -> None:
+        """Log something that the user did to the sound."""
+        self._requests.append(partial(self._answer, text))
+
     def take_recorded(self, events: Iterable[Event]) -> None:
-        """Take the alarms among the events of a resumed recording."""
+        """Take the alarms and the setup from the events of a resumed recording."""
+        events = tuple(events)
+        self.answers = tuple(each for each in events if isinstance(each.data, AlarmSetting))
+        self._resumed = bool(events)
+        if self.answers and isinstance(setting := self.answers[-1].data, AlarmSetting):
+            with suppress(InputError):
+                self.setup = self._chosen = self._logged = Setup.from_setting(setting)
         self._recorded.extend(
             Change(event.time_s, alarm.id, alarm.priority, alarm.active, alarm.text)
             for event in events
@@ -59,14 +130,23 @@ class AlarmLog:
         if case is not self._case:
             self._case, self._rules, self._jumped = case, Alarms(), True
             self._waiting, self._last = [], {}
-        self._rules.limits, past_until_s = self.limits, self.past_until_s
+        past_until_s = self.past_until_s
+        self._now_s = max(case.duration_s, past_until_s)
+        while self._requests:
+            self._requests.popleft()()
+        self._rules.setup = self._chosen
         self._waiting += self._rules.update(case, recorder_fault, has_eeg=has_eeg)
+        followed, self._rules.followed = self._rules.followed, []
         self._log([self._recorded.pop(0) for _ in range(len(self._recorded))])
         if self._rules.seconds < int(past_until_s) - 1:
             present = self._rules.active if case.duration_s >= past_until_s - 1 else ()
             self.standing = Standing(tuple(each for each in present if each.id in _OF_THE_SOURCE))
             self.judged_s = self._rules.seconds
             return []
+        for time_s, setup in followed:
+            if time_s >= past_until_s:
+                self._log_setup(setup, time_s, EventOrigin.DEVICE)
+        self._log_setup(self._rules.in_force, self._now_s, EventOrigin.DEVICE)
         waiting, self._waiting = self._waiting, []
         skipped = [each for each in waiting if each.time_s < past_until_s]
         new = [each for each in waiting if each.time_s >= past_until_s]
@@ -78,6 +158,27 @@ class AlarmLog:
         self.standing = Standing(tuple(self._rules.active), self._rules.note)
         self.judged_s = self._rules.seconds
         return new
+
+    def _take_up(self, chosen: Setup) -> None:
+        self._chosen = chosen
+        marks = self._case.events if self._case else ()
+        past = in_order(each for each in marks if each.time_s <= self._rules.seconds)
+        self._log_setup(situation(chosen, past).setup, self._now_s, EventOrigin.USER)
+
+    def _log_setup(self, setup: Setup, time_s: float, origin: EventOrigin) -> None:
+        for line in setup.differences(self._logged):
+            self._answer(line, time_s, origin)
+        self.setup = self._logged = setup
+
+    def _answer(
+        self, text: str, time_s: float | None = None, origin: EventOrigin = EventOrigin.USER
+    ) -> None:
+        # Never before an earlier one, so that the last in a recording holds the last setup.
+        time_s = self._now_s if time_s is None else time_s
+        time_s = max([time_s, *(each.time_s for each in self.answers[-1:])])
+        event = Event(float(time_s), text, origin=origin, data=self._chosen.setting)
+        self.answers = (*self.answers, event)
+        self.on_answer(event)
 
     def _log(self, changes: list[Change]) -> None:
         if changes:

@@ -194,4 +194,6 @@ class AlphaWatch:
             and baseline.prominence_db - now.prominence_db >= share * PROMINENCE_FALL_DB
         )
         self._lost = baseline if fallen else None
-        return AlphaState(now.power_db, now.prominence_db, -fall_db, fall_db if fallen else math.nan)
+        return AlphaState(
+            now.power_db, now.prominence_db, -fall_db, fall_db if fallen else math.nan
+        )
