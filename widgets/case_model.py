@@ -140,6 +140,8 @@ class CaseModel(QObject):
     terrain_changed = Signal()
     #: The user switched between the clock and elapsed time.
     clock_changed = Signal()
+    #: The user wants the lead of this name to give the number.
+    lead_requested = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
