@@ -8,6 +8,15 @@ from pathlib import Path
 
 from depthscope.app.commands import common
 from depthscope.processing.devices.registry import DEVICES
+from depthscope.processing.errors import InputError
+from depthscope.processing.live.ages import parse_age
+
+
+def _age(text: str) -> float | None:
+    try:
+        return parse_age(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +30,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--resume", type=Path, metavar="FILE", help="carry on this case, with its settings")
     common.add_indices_option(parser, "further columns with --headless")
     common.add_weights_option(parser)
+    add = parser.add_argument_group("the patient, kept in the recording").add_argument
+    add("--label", default="", metavar="TEXT", help="what tells this case from the others")
+    add("--age", type=_age, metavar="YEARS", help="such as 58, 0.5 or '6 months'")
+    add("--technique", default="", metavar="TEXT", help="such as sevoflurane")
     add = parser.add_argument_group("the connection").add_argument
     add("--baud", type=common.count, metavar="N", help="default: the device's usual rate")
     add("--rate", type=common.positive, metavar="HZ", help="samples a second, for lines")
@@ -33,6 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.indices import DEFAULT_IDS
     from depthscope.processing.live.live_case import Connection, LiveCase
+    from depthscope.processing.recording import Patient
 
     if arguments.indices and not arguments.headless:
         raise argparse.ArgumentError(None, "--indices needs --headless; the window has a menu")
@@ -50,6 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
         "record": arguments.record,
         "resume": arguments.resume,
         "duration_s": arguments.duration,
+        "patient": Patient(arguments.label.strip(), arguments.age, arguments.technique.strip()),
     }
     if not arguments.headless:
         from depthscope.app.window.launch import launch

@@ -16,6 +16,7 @@ from depthscope.widgets.worker import wait_for_workers
 if TYPE_CHECKING:
     from depthscope.app.window.main_window import MainWindow
     from depthscope.processing.live.live_case import Connection
+    from depthscope.processing.recording import Patient
 
 #: After a signal, the last values are not worth waiting for a kernel that is compiling.
 HURRIED_PATIENCE_S = 2.0
@@ -36,6 +37,7 @@ def launch(
     record: Path | None = None,
     resume: Path | None = None,
     duration_s: float | None = None,
+    patient: Patient | None = None,
 ) -> int:
     """Replay a file, or with None a simulated case, until the window closes.
 
@@ -71,7 +73,7 @@ def launch(
     if connection:
         from depthscope.processing.live.live_case import LiveCase
 
-        live = LiveCase(connection, record=record, resume=resume, duration_s=duration_s)
+        live = LiveCase(connection, record=record, resume=resume, duration_s=duration_s, patient=patient)
         window.monitoring.begin(live, duration_s)
         window.screens.turn_to(window.screens.named(mode))
     window.show()

@@ -107,6 +107,12 @@ class Link:
             self._lose(now_s)
         return messages
 
+    def move(self, port: str) -> None:
+        """Go on at another port. The silence so far still counts."""
+        self.close()
+        self.name, self.fault = port, ""
+        self._retry_s = self._bytes_s = self._numbers_s = self._failed_s = float("-inf")
+
     def close(self) -> None:
         port, self._port = self._port, None
         if port:

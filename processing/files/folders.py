@@ -11,3 +11,8 @@ def data_folder() -> Path:
     if chosen := os.environ.get("DEPTHSCOPE_DATA"):
         return Path(os.path.expanduser(chosen))  # Path.expanduser raises where no home is known.
     return platformdirs.user_data_path("DepthScope", appauthor=False)
+
+
+def cases_folder() -> Path:
+    """Where live cases are recorded unless the user names a file."""
+    return data_folder() / "cases"

@@ -24,7 +24,8 @@ from depthscope.processing.formats.source import Origin, Source
 from depthscope.processing.numerics import USUAL
 from depthscope.processing.recorder import dscope_rows
 from depthscope.processing.recorder.dscope_file import storable
-from depthscope.processing.recording import Patient, Recording
+from depthscope.processing.recorder.patient_facts import patient_fields, stored_patient
+from depthscope.processing.recording import Recording
 
 #: What stored values raise when they are not what they should be.
 FAULTS = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError)
@@ -86,13 +87,11 @@ def _plain_note(words: Words) -> Event:
 def about(recording: Recording) -> Fields:
     """Those of the stages, the notices, the patient and a start with no date that there are."""
     patient, notices = recording.patient, recording.notices[:_MAX_NOTICES]
-    who = {"label": patient.label[:_MAX_LETTERS], "technique": patient.technique[:_MAX_LETTERS]}
-    age = {} if patient.age_years is None else {"age_years": float(patient.age_years)}
     fields = {
         "stages": recording.stages and stored.stages_fields(recording.stages),
         "start_time": recording.start_time and recording.start_time.isoformat(),
         "notices": [*map(_notice_fields, notices)],
-        "patient": {name: text for name, text in who.items() if text} | age,
+        "patient": patient_fields(patient),
     }
     return {name: value for name, value in fields.items() if value}
 
@@ -106,7 +105,7 @@ def take_about(fields: Fields, source: Source) -> None:
             if part == "stages":
                 source.stages = stored.stages_of(value)
             elif part == "patient":
-                source.patient = _patient_of(value, source.patient)
+                source.patient = stored_patient(value, source.patient)
             elif part == "start_time":
                 clock = datetime.combine(date.min, time.fromisoformat(value))
                 source.origin = replace(Origin.at(clock), start=None)
@@ -135,12 +134,6 @@ def _notice_fields(notice: str) -> Fields:
 def _notice_of(fields: Fields) -> str:
     text = text_of(fields["text"])
     return Message(text, finding=text_of(fields["finding"])) if "finding" in fields else text
-
-
-def _patient_of(fields: Fields, known: Patient) -> Patient:
-    age_years = stored.number(fields["age_years"]) if "age_years" in fields else known.age_years
-    label, technique = fields.get("label", known.label), fields.get("technique", "")
-    return Patient(text_of(label), age_years, text_of(technique))
 
 
 def shown_text(event: Event) -> str:

@@ -2,8 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
+
+#: What is stored of a connection beside its device.
+SETTINGS: dict[str, Any] = {
+    "port": str,
+    "baud": int,
+    "rate_hz": int | float,
+    "scale": int | float,
+    "channel": str,
+    "reference_port": str,
+}
 
 
 @dataclass(frozen=True)
@@ -21,3 +32,13 @@ class Connection:
     channel: str | None = None
     reference_port: str | None = None
     raw_log: Path | None = None
+
+    @classmethod
+    def of_stored(cls, device: str, stored: dict[str, Any], **defaults: Any) -> Connection:
+        """A value that is missing or damaged gives way to its default; for the port, ""."""
+        sound = {n: stored[n] for n, kind in SETTINGS.items() if isinstance(stored.get(n), kind)}
+        return cls(device, **{"port": "", **defaults, **sound})
+
+    def stored(self) -> dict[str, Any]:
+        """As plain values. A raw log belongs to one run."""
+        return asdict(self) | {"raw_log": None}

@@ -7,7 +7,7 @@ import os
 import threading
 import time
 from collections import deque
-from dataclasses import asdict, replace
+from dataclasses import replace
 from datetime import datetime
 from operator import methodcaller
 from pathlib import Path
@@ -27,7 +27,7 @@ from depthscope.processing.devices.protocol import (
 )
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.errors import Code, InputError
-from depthscope.processing.events import Event, EventOrigin
+from depthscope.processing.events import Event, EventKind, EventOrigin
 from depthscope.processing.live.connection import Connection as Connection
 from depthscope.processing.live.further_leads import further_leads
 from depthscope.processing.live.keep_awake import keep_awake
@@ -38,7 +38,7 @@ from depthscope.processing.live.resuming import KeptCase, Past, kept_case
 from depthscope.processing.live.status import LiveStatus as LiveStatus
 from depthscope.processing.live.timeline import Timeline
 from depthscope.processing.recorder.writer import Recorder
-from depthscope.processing.recording import Block, check_rate
+from depthscope.processing.recording import Block, Patient, check_rate
 
 if TYPE_CHECKING:
     from depthscope.processing.record.alarms import Change
@@ -65,13 +65,15 @@ class LiveCase:
         record: Path | None = None,
         resume: Path | None = None,
         duration_s: float | None = None,
+        patient: Patient | None = None,
     ) -> None:
         if connection.device not in DEVICES:
             raise InputError(f"The device must be one of: {', '.join(DEVICES)}.", Code.BAD_OPTION)
         kept = kept_case(resume) if resume else None
         connection = kept.settle(connection) if kept else connection
-        if connection.reference_port == connection.port:
-            raise InputError("The reference monitor needs a port of its own.", Code.BAD_OPTION)
+        _refuse_shared_port(connection)
+        patient = patient or Patient()
+        self.patient = kept.settle_patient(patient) if kept else patient
         for path in (None if resume else record, connection.raw_log):
             if path and os.path.lexists(path):
                 taken = f"{path} exists already, and is never overwritten."
@@ -106,7 +108,7 @@ class LiveCase:
             self._links.append(Link(connection.reference_port, bis.baud, bis.module.PROTOCOL))
         self._conditions: dict[Link, Condition] = {}
         self._blocks: deque[Block] = deque()
-        self._marks: deque[tuple[str, EventOrigin]] = deque()
+        self._marks: deque[Event] = deque()
         self._keeper = Keeper(record)
         self._timeline: Timeline | None = None
         self._scale_watches: dict[str, ScaleWatch] = {}
@@ -143,13 +145,26 @@ class LiveCase:
 
     def mark(self, text: str) -> None:
         """Add an event at the present time. It comes back in a block."""
-        self._marks.append((text, EventOrigin.USER))
+        self._marks.append(Event(0.0, text))
 
     def mark_at(self, event: Event) -> None:
         """Add an event at its own time, as when it is named after its moment."""
         block = Block(0, np.empty(0), events=(event,))
         self._keeper.add(block)
         self._blocks.append(block)
+
+    def set_patient(self, patient: Patient) -> None:
+        self.patient = patient
+        self._keeper.note(methodcaller("set_patient", patient))
+
+    def change_port(self, port: str, reference_port: str | None = None) -> None:
+        """Carry on with the same monitors at other ports. Raises `InputError` if they share one."""
+        reference = self.connection.reference_port
+        moved = replace(
+            self.connection, port=port, reference_port=reference and (reference_port or reference)
+        )
+        _refuse_shared_port(moved)
+        self.connection = moved
 
     def note_shown(self, columns: dict[str, Floats]) -> None:
         """Record rows of `engine.table` as the values that the user saw."""
@@ -177,6 +192,7 @@ class LiveCase:
         eeg, leads = past.samples(kept.channel), {name: past.samples(name) for name in others}
         recorder = Recorder.resume(kept.path)
         self._keeper = Keeper(kept.path, recorder)
+        recorder.set_patient(self.patient)
         start = recorder.samples + round(recorder.downtime_s * kept.rate_hz)
         self._blocks.extend(past.blocks(eeg, leads))
         self._blocks.append(Block(start, np.empty(0)))
@@ -202,6 +218,7 @@ class LiveCase:
             channel=self.channel,
             device=self.device.id,
             start=self.began,
+            patient=self.patient,
         )
 
     def _lay_out(
@@ -238,6 +255,7 @@ class LiveCase:
             self._status = replace(self._status, connected=False, error=error, ended=True)
 
     def _step(self) -> None:
+        self._follow_ports()
         # The time is taken before reading, so that a stall of this process is never a silence.
         before_s = time.monotonic()
         for link in self._links:
@@ -252,6 +270,19 @@ class LiveCase:
             self._timeline.tick(before_s)
         self._deliver()
         self._report(before_s)
+
+    def _follow_ports(self) -> None:
+        connection = self.connection
+        ports = {"Monitor": connection.port, "Reference monitor": connection.reference_port}
+        for link, (name, port) in zip(self._links, ports.items(), strict=False):
+            if not port or port == link.name:
+                continue
+            if self._timeline:
+                text = f"{name} moved from port {link.name} to {port}"
+                self._marks.append(Event(0.0, text, 0.0, EventKind.TECHNICAL, EventOrigin.DEVICE))
+                self._keeper.note(methodcaller("set_connection", connection.stored()))
+            link.move(port)
+            self._conditions.pop(link, None)
 
     def _take(self, link: Link, message: Message, now_s: float) -> None:
         own = link is self._link
@@ -281,14 +312,13 @@ class LiveCase:
                     paces=not prefix,
                 )
             case Mark(text):
-                self._marks.append((text, EventOrigin.DEVICE))
+                self._marks.append(Event(0.0, text, origin=EventOrigin.DEVICE))
         self._place_marks()
 
     def _hear(self, first: Message, now_s: float) -> None:
         """Only a connection that has brought data is stored."""
         self._heard = True
-        connection = asdict(replace(self.connection, raw_log=None))
-        self._keeper.note(methodcaller("set_connection", connection))
+        self._keeper.note(methodcaller("set_connection", self.connection.stored()))
         if not self.layout:
             uv = first.uv if isinstance(first, Samples) else np.empty((0, 1))
             self._begin(self._sent or NOMINAL, uv, now_s)
@@ -297,7 +327,7 @@ class LiveCase:
 
     def _place_marks(self) -> None:
         while self._timeline and self._marks:
-            self._timeline.add_mark(*self._marks.popleft())
+            self._timeline.add_event(self._marks.popleft())
 
     def _match(self) -> None:
         """Find the case's channels among those now sent; -1 stands for one that is missing."""
@@ -344,3 +374,8 @@ class LiveCase:
             advice=self._link.advice(now_s),
             warning=" ".join(filter(None, warnings)),
         )
+
+
+def _refuse_shared_port(connection: Connection) -> None:
+    if connection.reference_port == connection.port:
+        raise InputError("The reference monitor needs a port of its own.", Code.BAD_OPTION)

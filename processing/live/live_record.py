@@ -36,10 +36,13 @@ class LiveRecord:
             channels=live.layout.channels,
             events=list(live.past_events),
             start=live.began,
+            patient=live.patient,
             other_leads=tuple(Lead(each, np.empty(0)) for each in live.other_leads if other_leads),
         )
         # Saved notes know which of the recorded events the user has changed or deleted.
-        notebook = Notebook(recording, None if live.resumed_s else Notes())
+        notebook = Notebook(recording, None if live.resumed_s else Notes(patient=live.patient))
+        notebook.set_patient(recording.patient)
+        self._patient = recording.patient
         self.record = CaseRecord(recording, growing=True, notebook=notebook, **options)
         self.record.has_eeg = live.has_eeg
         self.record.alarms.past_until_s = live.resumed_s
@@ -81,6 +84,9 @@ class LiveRecord:
     def _follow_status(self) -> None:
         record, status = self.record, self.live.status
         record.recording.path, record.recording.simulated = status.recording, status.demo
+        if (patient := record.patient) != self._patient:  # It was corrected, or that was undone.
+            self._patient = patient
+            self.live.set_patient(patient)
         for lead in record.leads:
             own = status.other_scale_problems.get(lead.name)
             lead.case.scale_problem = status.scale_problem or own

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +18,15 @@ from depthscope.processing.events import Event, EventKind, EventOrigin, in_order
 from depthscope.processing.files.output import head_of
 from depthscope.processing.formats import registry
 from depthscope.processing.formats.source import Request
-from depthscope.processing.live.connection import Connection
+from depthscope.processing.live.connection import SETTINGS, Connection
 from depthscope.processing.live.leads import pick
 from depthscope.processing.recorder import dscope_file
-from depthscope.processing.recording import Block
+from depthscope.processing.recorder.patient_facts import patient_in
+from depthscope.processing.recording import Block, Patient
 
 #: After this long, another patient may be on the table.
 LONG_BREAK_S = 300.0
 _BLOCK_SAMPLES = 500_000
-_SETTINGS: dict[str, Any] = {
-    "port": str,
-    "baud": int,
-    "rate_hz": int | float,
-    "scale": int | float,
-    "channel": str,
-    "reference_port": str,
-}
 
 
 @dataclass(frozen=True)
@@ -49,6 +42,7 @@ class KeptCase:
     closed: bool
     #: Since its last sample; negative if the computer's clock was set back.
     break_s: float
+    patient: Patient = field(default_factory=Patient)
 
     @property
     def caution(self) -> str:
@@ -80,8 +74,15 @@ class KeptCase:
         wanted = DEVICES[kept.device].has_eeg and given.channel
         if wanted and pick(self.channels, wanted) != pick(self.channels, self.channel):
             raise self._refusal("channel", f"on channel {self.channel}, and stays on it")
-        missing = [name for name in _SETTINGS if getattr(given, name) is None]
+        missing = [name for name in SETTINGS if getattr(given, name) is None]
         return replace(given, **{name: getattr(kept, name) for name in missing})
+
+    def settle_patient(self, given: Patient) -> Patient:
+        """The recording's, with what `given` adds. Another label may mean another patient."""
+        if given.label and self.patient.label not in ("", given.label):
+            raise self._refusal("label", "with another label; start a new case for another patient")
+        told = {name: each for name, each in asdict(given).items() if each not in ("", None)}
+        return replace(self.patient, **told)
 
     def _refusal(self, option: str, how: str) -> InputError:
         text = f"{self.path.name} was begun {how}."
@@ -102,18 +103,15 @@ def kept_case(path: Path) -> KeptCase:
             text = f"Cannot resume {path.name}: it was not recorded live."
             raise InputError(text, Code.NOT_RESUMABLE, path=path)
         stored, rate_hz = facts.get("connection") or {}, float(facts["rate_hz"])
-        settings: dict[str, Any] = {"port": "", "rate_hz": rate_hz}
-        for name, kind in _SETTINGS.items():
-            if isinstance(stored.get(name), kind):
-                settings[name] = stored[name]
         return KeptCase(
             path,
-            Connection(str(facts["device"]), **settings),
+            Connection.of_stored(str(facts["device"]), stored, rate_hz=rate_hz),
             rate_hz,
             tuple(map(str, facts["received"])),
             str(facts["channel"]),
             bool(facts.get("closed")),
             time.time() - facts["last_sample_unix_s"],
+            patient_in(facts),
         )
 
 

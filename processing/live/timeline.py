@@ -102,10 +102,14 @@ class Timeline:
                 self._numerics.setdefault(name, ({}, hold_s, unit))[0][self._next_s] = value
 
     def add_mark(self, text: str, origin: EventOrigin = EventOrigin.USER) -> None:
+        self.add_event(Event(0.0, text, origin=origin))
+
+    def add_event(self, event: Event) -> None:
+        """Place it at the present, whatever its own time."""
         if self._held:
-            self._held.append(partial(self.add_mark, text, origin))
+            self._held.append(partial(self.add_event, event))
         else:
-            self._events.append(Event(self._next_s, text, origin=origin))
+            self._events.append(replace(event, time_s=self._next_s))
 
     def tick(self, now_s: float) -> None:
         """Let time pass. All bytes that had come by `now_s` must have been added."""

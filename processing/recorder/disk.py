@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from depthscope.processing.files.folders import data_folder
+from depthscope.processing.files.folders import cases_folder
 from depthscope.processing.recorder import dscope_file
 from depthscope.processing.recorder.dscope_file import Row, WriterLock
 
@@ -24,7 +24,7 @@ _PATIENCE_S = 1.0
 
 def claim_fresh() -> Path:
     """A new, empty file in the user's folder of cases."""
-    folder = data_folder() / "cases"
+    folder = cases_folder()
     folder.mkdir(0o700, parents=True, exist_ok=True)
     stem = datetime.now().strftime("case-%Y%m%d-%H%M%S")
     for copy in itertools.count(1):

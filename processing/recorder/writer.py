@@ -26,8 +26,9 @@ from depthscope.processing.recorder import disk as recorder_disk
 from depthscope.processing.recorder import dscope_file, dscope_rows
 from depthscope.processing.recorder.disk import Disk, reason
 from depthscope.processing.recorder.dscope_file import TABLES, Row, storable
+from depthscope.processing.recorder.patient_facts import patient_fields
 from depthscope.processing.recorder.unfinished import dismiss, remember, unfinished_cases
-from depthscope.processing.recording import Block, check_rate
+from depthscope.processing.recording import Block, Patient, check_rate
 
 __all__ = ["Recorder", "dismiss", "unfinished_cases"]
 
@@ -88,6 +89,7 @@ class Recorder:
         channel: str,
         device: str,
         start: datetime | None = None,
+        patient: Patient | None = None,
     ) -> Recorder:
         """Start a case, with no `path` in the user's folder of cases. Nothing is written over.
 
@@ -108,6 +110,7 @@ class Recorder:
             "last_sample_unix_s": time.time(),
             "live": True,
             "closed": False,
+            "patient": patient_fields(patient or Patient()),
         }
         try:
             with ExitStack() as undo:
@@ -205,6 +208,10 @@ class Recorder:
         """Keep plain data on how to reach the monitor again."""
         with self._taking():
             self._facts["connection"] = json.loads(json.dumps(dict(connection), default=str))
+
+    def set_patient(self, patient: Patient) -> None:
+        with self._taking():
+            self._facts["patient"] = patient_fields(patient)
 
     def mark_simulated(self) -> None:
         with self._taking():
