@@ -1,4 +1,4 @@
-"""Choosing a monitor and its port."""
+"""Choosing a monitor and its port, for a new case."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
+    QGridLayout,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
@@ -21,46 +21,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from depthscope.app.bedside.case_form import CaseForm, Intake, dialog_buttons
+from depthscope.app.bedside.last_monitor import NEED_RATE_AND_SCALE
+from depthscope.app.bedside.port_dialog import NO_PORT, PortBox, why_closed
 from depthscope.app.window.settings import Settings
-from depthscope.processing.devices.ports import list_ports, open_port
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.errors import InputError
 from depthscope.processing.files.folders import data_folder
-from depthscope.processing.live.live_case import Connection
+from depthscope.processing.live.connection import Connection
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ
 from depthscope.widgets.controls import Label
 from depthscope.widgets.wording import in_window_terms
 
 UNTRIED = "No driver has met a real monitor yet: each was tried only against an emulator."
 NO_PORTS = "No serial port was found. Plug in the cable or its USB adapter, or type a port's name."
-#: Devices that do not say how fast, or in what unit, they send.
-NEED_RATE_AND_SCALE = ("lines",)
 BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)
-REFRESH_MS = 2000
-
-
-class PortBox(QComboBox):
-    """The ports that are there, or any that is typed."""
-
-    def __init__(self, hint: str) -> None:
-        super().__init__(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-        self.setCompleter(None)  # type: ignore[arg-type]
-        self._names: dict[str, str] = {}
-        if edit := self.lineEdit():
-            edit.setPlaceholderText(hint)
-
-    @property
-    def port(self) -> str:
-        text = self.currentText().strip()
-        return self._names.get(text, text)
-
-    def offer(self, names: dict[str, str]) -> None:
-        """List ports by label, and keep the choice."""
-        if names != self._names:
-            port, self._names = self.port, names
-            self.clear()
-            self.addItems(list(names))
-            self.setEditText(next((key for key, each in names.items() if each == port), port))
 
 
 class ConnectDialog(QDialog):
@@ -73,7 +48,8 @@ class ConnectDialog(QDialog):
         self,
         parent: QWidget,
         settings: Settings,
-        start: Callable[[Connection], bool],
+        start: Callable[[Connection, Intake], bool],
+        intake: Intake,
         *,
         try_ports: bool,
     ) -> None:
@@ -81,6 +57,7 @@ class ConnectDialog(QDialog):
         self.setWindowTitle("Connect a monitor")
         self._settings, self._start = settings, start
         self._try_ports = try_ports
+        self.case = CaseForm(intake)
         self._warned: tuple[str | None, ...] = ()
         self.device = QComboBox()
         for each in DEVICES.values():
@@ -104,25 +81,17 @@ class ConnectDialog(QDialog):
             max(self.device.findData(settings.get("connect.device", "")), 0)
         )
         self._show_device()
+        self.port.refreshed.connect(self._say_if_no_ports)
         self.refresh()
-        timer = QTimer(self, interval=REFRESH_MS)
-        timer.timeout.connect(self.refresh)
-        timer.start()
-        self.finished.connect(self.deleteLater)
 
     def refresh(self) -> None:
-        ports = {
-            f"{each.name} · {each.description}".strip(" ·"): each.name for each in list_ports()
-        }
-        for box in (self.port, self.reference):
-            box.offer(ports)
-        if self.advice.text() in ("", NO_PORTS):
-            self.advice.setText("" if ports or self.port.port else NO_PORTS)
+        self.port.refresh()
+        self.reference.refresh()
 
     def connection(self) -> Connection:
         device = DEVICES[self.device.currentData()]
         if not self.port.port:
-            raise InputError("Choose the monitor's port, or type its name.")
+            raise InputError(NO_PORT)
         reference = self.reference.port if self._form.isRowVisible(self.reference) else ""
         if reference == self.port.port:
             raise InputError("The reference needs a port of its own.")
@@ -142,9 +111,8 @@ class ConnectDialog(QDialog):
 
     def accept(self) -> None:
         try:
-            connection = self.connection()
-            self._remember()
-            if self._may_use(connection) and self._start(connection):
+            intake, connection = self.case.intake(), self.connection()
+            if self._may_use(connection) and self._start(connection, intake):
                 super().accept()
         except InputError as error:
             self.advice.setText(in_window_terms(error.message, ""))
@@ -154,32 +122,17 @@ class ConnectDialog(QDialog):
         ports = (connection.port, connection.reference_port)
         if not self._try_ports or ports == self._warned:
             return True
-        try:
-            for port in ports:
-                if port and "://" not in port:  # An address may take seconds to refuse.
-                    open_port(port, connection.baud or BAUDS[0]).close()
-        except InputError as error:
+        if why := why_closed(ports, connection.baud or BAUDS[0]):
             self._warned = ports
-            why = in_window_terms(error.message, "")
             self.advice.setText(f"{why} Or press Connect again, to start and wait for the port.")
-            return False
-        return True
+        return not why
+
+    def _say_if_no_ports(self) -> None:
+        if self.advice.text() in ("", NO_PORTS):
+            self.advice.setText("" if self.port.count() or self.port.port else NO_PORTS)
 
     def _key(self, name: str) -> str:
         return f"connect.{self.device.currentData()}.{name}"
-
-    def _remember(self) -> None:
-        self._settings.set("connect.device", self.device.currentData())
-        for name, value in {
-            "port": self.port.port,
-            "reference": self.reference.port,
-            "baud": self.baud.currentData(),
-            "rate_hz": self.rate.value(),
-            "scale": self.scale.value(),
-            "channel": self.channel.text(),
-        }.items():
-            self._settings.set(self._key(name), value)
-        self._settings.save()
 
     def _show_device(self) -> None:
         device, get = DEVICES[self.device.currentData()], self._settings.get
@@ -214,21 +167,23 @@ class ConnectDialog(QDialog):
         form.addRow("C&hannel", self.channel)
         form.addRow("Reference BIS p&ort", self.reference)
         form.addRow("", self.raw)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("&Connect", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
         column.setSpacing(10)
-        column.addLayout(form)
+        sides = QGridLayout()
+        sides.setHorizontalSpacing(28)
+        for place, (title, side) in enumerate((("Monitor", form), ("Case", self.case))):
+            sides.addWidget(Label(title, "muted", bold=True), 0, place)
+            sides.addLayout(side, 1, place)
+            sides.setColumnStretch(place, 3 - place)
+        column.addLayout(sides)
         column.addWidget(Label("Setting up the monitor and cable", "muted", bold=True))
         self.setup.setAlignment(Qt.AlignmentFlag.AlignTop)
         for label in (self.setup, self.advice, Label(UNTRIED, "muted")):
             label.setWordWrap(True)
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             column.addWidget(label, int(label is self.setup))
-        column.addWidget(buttons)
-        self.resize(680, 470)
+        column.addWidget(dialog_buttons(self, "&Connect"))
+        self.resize(960, 520)
         self.device.setFocus()
 
 

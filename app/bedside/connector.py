@@ -1,18 +1,23 @@
-"""The ways into a live case: the Connect dialog, and resuming one that was never ended."""
+"""The ways into a live case: New case, Connect, and resuming one that was never ended."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from depthscope.app.bedside.case_form import Intake, NewCaseDialog
+from depthscope.app.bedside.last_monitor import last_monitor, monitor_text, remember_monitor
 from depthscope.app.bedside.monitoring import Monitoring
 from depthscope.app.window.messages import question
 from depthscope.app.window.note_saver import NoteSaver
 from depthscope.app.window.settings import Settings
 from depthscope.processing.devices.registry import DEVICES
+from depthscope.processing.errors import InputError
 from depthscope.processing.recorder.unfinished import dismiss, unfinished_cases
 from depthscope.widgets.controls import action
 from depthscope.widgets.job import Job
@@ -38,19 +43,33 @@ class Connector(QObject):
         self.action = action(self, "&Connect a monitor…", self.ask, "Ctrl+K")
         self.action.setIconText("Connect…")
         self.action.setToolTip("Connect a monitor (Ctrl+K)")
+        self.new_action = action(self, "&New case…", self.ask_new_case, "Ctrl+Shift+N")
+        self.new_action.setToolTip("Begin the next patient's case (Ctrl+Shift+N)")
+        self.reuse_action = action(self, "Start at once", partial(self._when_ready, self._reuse))
+        self.reuse_action.setToolTip("Begin a case on this monitor, and name the patient later")
+        self._remembered: Connection | None = None
+        monitoring.changed.connect(self._follow)
+        self.action.enabledChanged.connect(self._follow)
 
-    def ask(self) -> None:
-        """Open the Connect dialog, once the drivers are loaded."""
-        if self._saver.may_leave(self.ask):
-            self._job.start(_load_drivers, lambda _: self._show_dialog(), self._fail)
+    def ask(self, intake: Intake | None = None) -> None:
+        """Open the Connect dialog."""
+        self._when_ready(partial(self._show_dialog, intake or Intake()))
 
-    def connect_to(self, connection: Connection) -> bool:
+    def ask_new_case(self) -> None:
+        """Ask about the patient, and unless there was a last monitor about that too."""
+        if monitor := last_monitor(self._settings):
+            self._when_ready(partial(self._show_new_case, monitor))
+        else:
+            self.ask()
+
+    def connect_to(self, connection: Connection, intake: Intake | None = None) -> bool:
         """Begin a live case; False if the user keeps the present one. Raises `InputError`."""
         from depthscope.processing.live.live_case import LiveCase
 
-        live = LiveCase(connection)
+        intake = intake or Intake()
+        live = LiveCase(connection, patient=intake.patient)
         if agreed := self._monitoring.may_end("connect another monitor"):
-            self._monitoring.begin(live)
+            self._monitoring.begin(live, profile_id=intake.profile_id)
         return agreed
 
     def offer_resume(self) -> None:
@@ -60,11 +79,36 @@ class Connector(QObject):
     def stop(self) -> None:
         self._job.cancel()
 
-    def _show_dialog(self) -> None:
+    def _when_ready(self, go_on: Callable[[], object]) -> None:
+        """Once the notes are saved and the drivers are loaded."""
+        if self._saver.may_leave(partial(self._when_ready, go_on)):
+            self._job.start(_load_drivers, lambda _: go_on(), self._fail)
+
+    def _show_dialog(self, intake: Intake) -> None:
         from depthscope.app.bedside.connect_dialog import ConnectDialog
 
-        holds_ports = self._monitoring.live is not None or self._monitoring.closing
-        ConnectDialog(self._page, self._settings, self.connect_to, try_ports=not holds_ports).open()
+        free = not (self._monitoring.live or self._monitoring.closing)
+        ConnectDialog(self._page, self._settings, self.connect_to, intake, try_ports=free).open()
+
+    def _show_new_case(self, monitor: Connection) -> None:
+        dialog = NewCaseDialog(self._page, monitor_text(monitor), partial(self.connect_to, monitor))
+        dialog.monitor_wanted.connect(self.ask)
+        dialog.open()
+
+    def _reuse(self) -> None:
+        try:
+            if monitor := last_monitor(self._settings):
+                self.connect_to(monitor)
+        except InputError as error:
+            self._fail(error)
+
+    def _follow(self) -> None:
+        live = self._monitoring.live
+        for each in (self.new_action, self.reuse_action):
+            each.setEnabled(live is None and self.action.isEnabled())
+        if live and live.connection is not self._remembered:
+            self._remembered = live.connection
+            remember_monitor(self._settings, live.connection)
 
     def _ask_resume(self, cases: list[Path]) -> None:
         if not cases or self._monitoring.live:

@@ -15,8 +15,7 @@ from depthscope.app.bedside.player import Player
 from depthscope.app.window.messages import NoticeBar, question
 from depthscope.app.window.top_bar import LIVE
 from depthscope.app.workers.live_source import LiveSource
-from depthscope.processing.devices.registry import DEVICES
-from depthscope.widgets.controls import action
+from depthscope.widgets.controls import GLOVED_PX, action
 from depthscope.widgets.job import Job
 from depthscope.widgets.wording import CONNECT, in_window_terms
 from depthscope.widgets.worker import describe
@@ -37,9 +36,12 @@ class Monitoring(QObject):
 
     #: Whether a case is live, or what it says of itself, has changed.
     changed = Signal()
-    begun = Signal()
-    #: The path of a recording that has been closed, and whether the user pressed End case.
-    saved = Signal(Path, bool)
+    #: A case has begun, with the id of its profile of limits.
+    begun = Signal(str)
+    #: A case has ended, and whether the user pressed End case.
+    ended = Signal(bool)
+    #: The path of a recording that has been closed.
+    saved = Signal(Path)
     #: The case has had its duration.
     expired = Signal()
     failed, noticed, told = Signal(object), Signal(object), Signal(object)
@@ -48,11 +50,10 @@ class Monitoring(QObject):
         super().__init__(page)
         self._page, self._player, self._still = page, player, still
         self.live: LiveCase | None = None
-        self.name = ""
         self.advice = NoticeBar("warning", CONNECT, closable=False)
-        self.end_action = action(self, "E&nd case…", self._ask_to_end)
+        self.end_action = action(self, "E&nd case…", self._ask_to_end, "Ctrl+W")
         self.end_action.setIconText("End case")
-        self.end_action.setToolTip("Stop monitoring, and close the recording")
+        self.end_action.setToolTip("Stop monitoring, and close the recording (Ctrl+W)")
         self.end_action.setEnabled(False)
         self._joining = Job(self)
         self._closing: dict[Job, LiveCase] = {}
@@ -60,6 +61,12 @@ class Monitoring(QObject):
         self._told: tuple[object, ...] = ()
         self._timer = QTimer(self, interval=WATCH_MS)
         self._timer.timeout.connect(self._watch)
+
+    @property
+    def name(self) -> str:
+        """The monitor and its port."""
+        live = self.live
+        return f"{live.device.name} on {live.connection.port}" if live else ""
 
     @property
     def kind(self) -> str:
@@ -83,16 +90,17 @@ class Monitoring(QObject):
             else "Recording begins with the signal"
         )
 
-    def begin(self, live: LiveCase, duration_s: float | None = None) -> None:
+    def begin(
+        self, live: LiveCase, duration_s: float | None = None, profile_id: str = "general"
+    ) -> None:
         """Start a case in place of whatever is open. `duration_s` is the one that it was given."""
         self.end()
         connection = live.connection
         self.live, self._started, self._error, self._told = live, False, "", ()
-        self.name = f"{DEVICES[connection.device].name} on {connection.port}"
         self._expires_at = time.monotonic() + (duration_s or math.inf)
         self._player.clear("Waiting for the monitor")
         self.end_action.setEnabled(True)
-        self.begun.emit()
+        self.begun.emit(profile_id)
         if connection.raw_log:
             self.told.emit(f"The raw bytes are saved in {connection.raw_log}.")
         self._timer.start()
@@ -106,6 +114,8 @@ class Monitoring(QObject):
         box = question(self._page, "End case", words, "Monitoring, alarms and recording will stop.")
         end = box.addButton("End case", QMessageBox.ButtonRole.DestructiveRole)
         box.setDefaultButton(box.addButton("Keep monitoring", QMessageBox.ButtonRole.RejectRole))
+        for each in box.buttons():
+            each.setMinimumHeight(GLOVED_PX)
         box.exec()
         box.deleteLater()
         return box.clickedButton() is end
@@ -124,23 +134,24 @@ class Monitoring(QObject):
         finish = self._player.clear("The case has ended")
         job.start(
             lambda _: _close(live, finish, patience_s),
-            lambda _: self._closed(job, pressed),
-            lambda error: self._closed(job, pressed, describe(error)),
+            lambda _: self._closed(job),
+            lambda error: self._closed(job, describe(error)),
         )
+        self.ended.emit(pressed)
         self.changed.emit()
 
     def _ask_to_end(self) -> None:
         if self.may_end():
             self.end(pressed=True)
 
-    def _closed(self, job: Job, pressed: bool, fault: str = "") -> None:
+    def _closed(self, job: Job, fault: str = "") -> None:
         status = self._closing.pop(job).status
         job.deleteLater()
         self.changed.emit()
         if fault := status.recorder_fault or fault:
             self.failed.emit(f"The recording is incomplete. {in_window_terms(fault, CONNECT)}")
         if status.recording and status.recording.exists():
-            self.saved.emit(status.recording, pressed)
+            self.saved.emit(status.recording)
 
     def _watch(self) -> None:
         live = self.live
@@ -159,7 +170,8 @@ class Monitoring(QObject):
         if status.error:
             self._fail(status.error)
         advice = [each for each in (status.advice, status.warning, status.scale_problem) if each]
-        if (told := (advice, status.demo, self.where(), status.error)) != self._told:
+        told = advice, status.demo, self.where(), status.error, live.connection, live.patient
+        if told != self._told:
             self._told = told
             self.advice.say(advice)
             self.changed.emit()
@@ -178,7 +190,8 @@ class Monitoring(QObject):
             return LiveRecord(live, name, weights=weights.in_use)
 
         def follow(joined: LiveRecord) -> None:
-            if weights is self._player.weights:  # Otherwise the next look makes another.
+            # If either has changed meanwhile, the next look makes another.
+            if weights is self._player.weights and joined.record.patient == live.patient:
                 self._player.follow(LiveSource(joined))
 
         self._joining.start(make, follow, lambda error: self._fail(describe(error)))

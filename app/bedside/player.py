@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
@@ -43,7 +44,7 @@ class Player(QObject):
         self.live: LiveSource | None = None
         self.pipeline: Pipeline | None = None
         #: While set, a recording that is opened waits for `wake`, since nobody would see it play.
-        self.standby = False
+        self.unseen = False
         self._waiting_at_s = 0.0
 
     @property
@@ -58,7 +59,7 @@ class Player(QObject):
             at_s = SIMULATION_START_S
         elif at_s is None:
             at_s = min(STILL_START_S, max(duration_s - 1, 0)) if self._still else 0.0
-        if self.standby or not notebook.recording.has_eeg:
+        if self.unseen or not notebook.recording.has_eeg:
             self.stop()
             self.pipeline = None
             self.replay, self._waiting_at_s = self._replay_of(notebook, at_s), at_s
@@ -78,10 +79,17 @@ class Player(QObject):
         self._run(source)
 
     def wake(self) -> None:
-        """Begin the replay of a recording that was opened in standby."""
-        self.standby = False
+        """Begin the replay of a recording that was opened unseen."""
+        self.unseen = False
         if self.replay and not self.pipeline and self.replay.record.has_eeg:
             self.play(self.replay.record.notebook, self._waiting_at_s)
+
+    def rest(self) -> None:
+        """Take a replay off the panels. It stays open for the other screens."""
+        self.unseen = True
+        if self.replay and self.pipeline:
+            at_s = self.replay.position_s
+            self.open(replace(self.request, at_s=at_s), self.replay.record.notebook)
 
     def clear(self, reason: str) -> Callable[[float], None] | None:
         """Let go of the case, and tell the panels why. A live one gives `Pipeline.hand_over`."""

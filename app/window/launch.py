@@ -73,7 +73,9 @@ def launch(
     if connection:
         from depthscope.processing.live.live_case import LiveCase
 
-        live = LiveCase(connection, record=record, resume=resume, duration_s=duration_s, patient=patient)
+        live = LiveCase(
+            connection, record=record, resume=resume, duration_s=duration_s, patient=patient
+        )
         window.monitoring.begin(live, duration_s)
         window.screens.turn_to(window.screens.named(mode))
     window.show()

@@ -14,9 +14,11 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QVBoxLayout, QWi
 
 from depthscope.app.bedside.alarm_display import AlarmDisplay
 from depthscope.app.bedside.connector import Connector
+from depthscope.app.bedside.corrections import Corrections
 from depthscope.app.bedside.marker import Marker
 from depthscope.app.bedside.monitoring import PATIENCE_S, Monitoring
 from depthscope.app.bedside.player import Player
+from depthscope.app.bedside.theatre_list import TheatreList
 from depthscope.app.review.menu import add_review_menus
 from depthscope.app.review.screen import Review
 from depthscope.app.teaching.tab import TeachingTab
@@ -61,7 +63,6 @@ class MainWindow(QMainWindow):
     ) -> None:
         super().__init__()
         self.settings, self._still, self._shut = settings, still, False
-        self._ended: Request | None = None
         self._before_presenting = self.windowState(), self.menuBar().maximumHeight()
         colours = theme.LIGHT if settings.get("theme", "") == theme.LIGHT.name else theme.DARK
         theme.apply(colours, styled=False)
@@ -79,11 +80,15 @@ class MainWindow(QMainWindow):
         self.alarms = AlarmDisplay(page, player, settings)
         self.marker = Marker(page, player, self.notes)
         self.opener = Opener(page, settings, self._may_leave, still)
+        self.corrections = Corrections(page, player, self.monitoring, self.notes)
+        self.theatre_list = TheatreList(
+            page, player, screens, self.monitoring, self.connector, self.opener, settings
+        )
         self.importer, self.weights = EventImporter(page, self.notes), WeightsChooser(page)
         self.outputs = Outputs(page, player, self.review)
         self.progress = Progress(self.opener, self.outputs, self.review)
         self.footer = Footer(self.progress, self.show_details)
-        self.messages = Messages(self.footer, self.outputs.ask_report)
+        self.messages = Messages(self.footer)
         self.heading = Heading(self.top_bar, self.footer, player, self.monitoring, screens)
         self._keyboard = Keyboard(page)
         for screen in screens.all:
@@ -111,7 +116,13 @@ class MainWindow(QMainWindow):
     def settle(self) -> bool:
         """Whether the present screen shows all that it will for its moment."""
         waiting = self.monitoring.live and not self.player.live
-        if waiting or self.opener.name or self.weights.busy or self.importer.busy:
+        if (
+            waiting
+            or self.opener.name
+            or self.weights.busy
+            or self.importer.busy
+            or self.theatre_list.busy
+        ):
             return False
         return self.player.settle() and self.screens.settle()
 
@@ -137,7 +148,7 @@ class MainWindow(QMainWindow):
         self._shut = True
         self.monitoring.end(patience_s=patience_s)
         self.opener.cancel()
-        running = self.alarms, self.screens, self.player
+        running = self.theatre_list, self.alarms, self.screens, self.player
         for part in (self.connector, self.weights, self.importer, self.saver, *running):
             part.stop()
         for screen in self.screens.all:
@@ -166,7 +177,12 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self, page: QWidget) -> None:
         self.top_bar.add_tabs(screen.name for screen in self.screens.all)
-        first = self.connector.action, self.monitoring.end_action, self.marker.action
+        first = (
+            *self.theatre_list.ways_on,
+            self.corrections.patient_action,
+            self.marker.action,
+            self.monitoring.end_action,
+        )
         self.top_bar.add_actions(first, self.transport.pause)
         column = QVBoxLayout(page)
         column.setContentsMargins(GAP, 2, GAP, 4)
@@ -188,13 +204,20 @@ class MainWindow(QMainWindow):
         menus.add_menu(
             bar,
             "&File",
-            [self.connector.action, self.monitoring.end_action, self.marker.action],
+            [self.connector.new_action, self.connector.action, self.theatre_list.standby_action],
+            [self.marker.action, *self.corrections.items, self.monitoring.end_action],
             [*self.opener.items, self._again.menuAction(), self.importer.action, self._details],
             self.outputs.items,
             [action(self, "Save window as &picture…", self._save_own_picture, "Ctrl+S")],
             [action(self, "&Quit", self.close, "Ctrl+Q")],
         )
-        replay = menus.add_menu(bar, "&Replay", transport.pace_items, transport.jump_items)
+        replay = menus.add_menu(
+            bar,
+            "&Replay",
+            transport.pace_items,
+            transport.jump_items,
+            [self.theatre_list.replay_action],
+        )
         replay.setStyleSheet("QMenu::indicator { image: none; }")  # Paused, it would tick "Play".
         for menu in add_review_menus(bar, self.review):
             menus.show_only_on(screens, self.review, [menu.menuAction(), *menu.actions()])
@@ -237,10 +260,14 @@ class MainWindow(QMainWindow):
         self.opener.changed.connect(self._show_opening)
         self.opener.read.connect(self._show_read)
         self.opener.folder_found.connect(self._show_folder)
-        self.review.case_chosen.connect(self.opener.open_listed)
-        self.connector.review_requested.connect(self._review_ended)
+        self.review.case_chosen.connect(self._open_listed)
+        self.opener.recent.changed.connect(self._follow_recent)
+        self.weights.chosen.connect(self._follow_recent)
+        self._follow_recent()
+        self.connector.review_requested.connect(self.theatre_list.review)
+        screens.standby.report_requested.connect(self.outputs.ask_report_of)
         monitoring.begun.connect(self._show_begun)
-        monitoring.saved.connect(self._show_saved)
+        monitoring.ended.connect(self._show_ended)
         monitoring.expired.connect(self.close)
 
     def _take_first_size(self) -> None:
@@ -271,12 +298,18 @@ class MainWindow(QMainWindow):
             self.saver.show_opened(self.notes.notebook)
         self.importer.follow(record)
         self.marker.enable(reviewing=screens.reviewing)
-        self.top_bar.follow(screens.currentIndex(), screens.current.model)
+        self.top_bar.follow(screens.all.index(screens.current), screens.current.model)
         self.progress.refresh()
         self.alarms.connected = self.monitoring.live is not None
         self.alarms.bedside_in_sight = screens.current is screens.bedside
         self._again.setEnabled(self.player.request.path is not None)
         self._details.setEnabled(record is not None)
+
+    def _follow_recent(self) -> None:
+        self.review.tabs.cases.set_recent(self.opener.recent.paths, self.player.weights.in_use)
+
+    def _open_listed(self, path: Path) -> None:
+        self.opener.open_listed(path, in_folder=self.review.tabs.cases.folder is not None)
 
     def _read_again(self, option: str) -> None:
         request, record = self.player.request, self.player.record
@@ -297,37 +330,29 @@ class MainWindow(QMainWindow):
 
     def _show_read(self, request: Request, notebook: Notebook) -> None:
         self.monitoring.end()
-        if request is self._ended:
-            self.messages.show_news(f"The case is saved in {request.path}.", offer_report=True)
-        else:
-            self.messages.clear()
+        self.messages.clear()
         self.messages.show_opened(notebook.recording, request.at_s, self.settings.notice)
         self.player.open(request, notebook)
-        if not (notebook.recording.has_eeg or self.screens.shown_teaching):
-            self.screens.turn_to(self.review)
-        self.screens.renew()
+        self.screens.show_opened()
 
     def _show_folder(self, folder: Path, options: dict[str, Any]) -> None:
         self.messages.news.hide()
         self.screens.show_folder(folder, options)
 
-    def _show_begun(self) -> None:
+    def _show_begun(self, profile_id: str) -> None:
         self.opener.cancel()
         self.messages.clear()
-        self.screens.turn_to(self.screens.bedside)
+        self.alarms.begin_case(profile_id)
+        self.screens.leave_standby()
 
-    def _show_saved(self, path: Path, pressed: bool) -> None:
-        self.opener.recent.remember(path)
+    def _show_ended(self, pressed: bool) -> None:
         if self._shut:
-            self.settings.save()
-        elif pressed and not (self.player.record or self.monitoring.live or self.opener.name):
-            self._review_ended(path)
-
-    def _review_ended(self, path: Path) -> None:
-        """Open the recording of a case that has ended, and offer its report."""
-        self.screens.turn_to(self.review)
-        self._ended = Request(path)
-        self.open(self._ended)
+            return
+        self.messages.clear()
+        self.alarms.begin_case()
+        self.screens.stand_by()
+        if pressed:
+            self.screens.turn_to(self.screens.bedside)
 
 
 def _dropped_path(data: QMimeData) -> Path | None:

@@ -40,7 +40,7 @@ def show_only_on(screens: Screens, screen: Screen, items: list[QAction]) -> None
 
     def show() -> None:
         for item in items:
-            item.setVisible(screens.current is screen)
+            item.setVisible(screens.currentWidget() is screen)
 
     screens.currentChanged.connect(show)
     show()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from PySide6.QtCore import Qt
@@ -62,13 +62,11 @@ class Messages:
     A sentence comes here as it was made, so that a `Message` is worded for the window.
     """
 
-    def __init__(self, footer: Footer, ask_report: Callable[[], object]) -> None:
+    def __init__(self, footer: Footer) -> None:
         self._footer = footer
         self.errors, self.notices = NoticeBar("danger"), NoticeBar("warning")
         self.news = NoticeBar("good")
         self.bars = self.errors, self.notices, self.news
-        self.offer_report = button("Report (PDF)…", "Save the report", ask_report)
-        self.news.offers.addWidget(self.offer_report)
         #: The last error shown since a recording was opened.
         self.error = ""
         #: All that was assumed, repaired or found wrong in the open recording.
@@ -85,8 +83,7 @@ class Messages:
         self.errors.say([sentence])
         _print(sentence)
 
-    def show_news(self, sentence: str, *, offer_report: bool = False) -> None:
-        self.offer_report.setVisible(offer_report)
+    def show_news(self, sentence: str) -> None:
         self.news.say([sentence])
 
     def add_notice(self, sentence: str) -> None:

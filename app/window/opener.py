@@ -47,7 +47,7 @@ class Opener(QObject):
         self.recent = RecentFiles(page, settings)
         self.recent.chosen.connect(lambda path: self.open(Request(path)))
         self.items = [
-            action(self, "&Open…", self._choose_file, "Ctrl+O"),
+            action(self, "&Open…", self.choose_file, "Ctrl+O"),
             action(self, "Open &folder…", self._choose_folder, "Ctrl+Shift+O"),
             self.recent.menuAction(),
             action(self, "&Simulated case", lambda: self.open(Request()), "Ctrl+N"),
@@ -65,9 +65,14 @@ class Opener(QObject):
             return
         self._show(request.name[:60])
 
-    def open_listed(self, path: Path) -> None:
-        """Open one of the cases of the folder that was last found."""
-        self.open(replace(self._listed, path=path))
+    def open_listed(self, path: Path, *, in_folder: bool) -> None:
+        """A case of the folder that was last found is read with that folder's options."""
+        self.open(replace(self._listed, path=path) if in_folder else Request(path))
+
+    def choose_file(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._page, "Open recording", self.recent.last_folder)
+        if name:
+            self.open(Request(Path(name)))
 
     def read_again(self, request: Request, recording: Recording, option: str) -> None:
         """Ask for another value of a keyword of `read`, and open the file with it."""
@@ -131,11 +136,6 @@ class Opener(QObject):
         dialog.accepted.connect(lambda: self.open(request.with_option(option, answer())))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
-
-    def _choose_file(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._page, "Open recording", self.recent.last_folder)
-        if name:
-            self.open(Request(Path(name)))
 
     def _choose_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self._page, "Open folder"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QGridLayout, QWidget
 from depthscope.app.bedside.player import Player
 from depthscope.app.review.screen import Review
 from depthscope.app.window.pictures import save_png
+from depthscope.app.window.request import Request
 from depthscope.processing.errors import InputError
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.processing.record.notebook import Notebook
@@ -66,6 +68,11 @@ class Outputs(QObject):
     def ask_report(self) -> None:
         self._ask("Save report", "report", REPORT_KINDS, self.report)
 
+    def ask_report_of(self, case: Path) -> None:
+        """For a recording that need not be open."""
+        name = f"{case.stem}-report"
+        self._ask("Save report", name, REPORT_KINDS, partial(self.report_of, case))
+
     def ask_export(self) -> None:
         self._ask("Export", "export", EXPORT_KINDS, self.export)
 
@@ -89,20 +96,20 @@ class Outputs(QObject):
             return
         analysed, weights = self._review.analysed_record, self._player.weights.in_use
 
-        def write(_: Report) -> Sequence[str]:
-            load_engine()
-            with heavy_imports:
-                from depthscope.app.report.document import write_record_report
+        def afresh() -> CaseRecord:
+            recording = record.snapshot()
+            notebook = Notebook(recording, record.notebook.notes)
+            return CaseRecord(recording, notebook=notebook, weights=weights)
 
-            whole = analysed
-            if whole is None:
-                recording = record.snapshot()
-                notebook = Notebook(recording, record.notebook.notes)
-                whole = CaseRecord(recording, notebook=notebook, weights=weights)
-            write_record_report(whole, path, identity=identity)
-            return ()
+        self._run(lambda _: _write_report(lambda: analysed or afresh(), path, identity), path)
 
-        self._run(write, path)
+    def report_of(self, case: Path, path: Path, identity: bool = False) -> None:
+        weights = self._player.weights.in_use
+
+        def read() -> CaseRecord:
+            return CaseRecord(Request(case).read(), weights=weights)
+
+        self._run(lambda _: _write_report(read, path, identity), path)
 
     def export(self, path: Path, identity: bool = False) -> None:
         if not (record := self._player.record):
@@ -148,3 +155,13 @@ class Outputs(QObject):
         )
         self._jobs[job] = path
         self.changed.emit()
+
+
+def _write_report(record: Callable[[], CaseRecord], path: Path, identity: bool) -> Sequence[str]:
+    load_engine()
+    with heavy_imports:
+        import depthscope.processing.formats  # noqa: F401
+        from depthscope.app.report.document import write_record_report
+
+    write_record_report(record(), path, identity=identity)
+    return ()

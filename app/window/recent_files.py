@@ -14,6 +14,7 @@ MOST_RECENT = 8
 
 class RecentFiles(QMenu):
     chosen = Signal(Path)
+    changed = Signal()
 
     def __init__(self, parent: QWidget, settings: Settings) -> None:
         super().__init__("Open &recent", parent)
@@ -25,10 +26,15 @@ class RecentFiles(QMenu):
     def last_folder(self) -> str:
         return next((str(Path(each).parent) for each in self._paths()), "")
 
+    @property
+    def paths(self) -> list[Path]:
+        return [*map(Path, self._paths())]
+
     def remember(self, path: Path) -> None:
         paths = dict.fromkeys([str(path.absolute()), *self._paths()])
         self._settings.set("recent", list(paths)[:MOST_RECENT])
         self._list()
+        self.changed.emit()
 
     def _paths(self) -> list[str]:
         stored: list[object] = self._settings.get("recent", [])

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QStackedWidget
 
 from depthscope.app.bedside.player import STILL_START_S, Player
 from depthscope.app.bedside.screen import Bedside
+from depthscope.app.bedside.standby import Standby
 from depthscope.app.review.screen import Review
 from depthscope.app.teaching.tab import TeachingTab
 from depthscope.app.window.own_weights import OwnWeights
@@ -21,7 +22,10 @@ if TYPE_CHECKING:
 
 
 class Screens(QStackedWidget):
-    """Bedside's case runs on whichever screen is shown. The others work only while in sight."""
+    """Bedside's case runs on whichever screen is shown. The others work only while in sight.
+
+    While `between_cases`, Bedside is in standby, and no recording that is open plays on it.
+    """
 
     #: Another screen is in sight, or it has something new to say of its source.
     changed = Signal()
@@ -33,16 +37,18 @@ class Screens(QStackedWidget):
         self.all: list[Screen] = [self.bedside, review, teaching]
         self._review_weights: OwnWeights | None = None
         self._stopped = False
-        for screen in self.all:
-            self.addWidget(screen)
+        self.standby, self.between_cases = Standby(), False
+        self.current: Screen = self.bedside
+        for page in (*self.all, self.standby):
+            self.addWidget(page)
         self.bedside.trend.table_requested.connect(self.compare_indices)
         review.changed.connect(self.changed)
         teaching.source_changed.connect(self.changed)
         player.changed.connect(self.renew, Qt.ConnectionType.QueuedConnection)
 
     @property
-    def current(self) -> Screen:
-        return self.all[self.currentIndex()]
+    def on_standby(self) -> bool:
+        return self.currentWidget() is self.standby
 
     @property
     def reviewing(self) -> bool:
@@ -56,19 +62,43 @@ class Screens(QStackedWidget):
         return next(screen for screen in self.all if screen.name == name)
 
     def turn_to(self, screen: Screen) -> None:
-        self.setCurrentWidget(screen)
+        self.current, waits = screen, screen is self.bedside and self.between_cases
+        self.setCurrentWidget(self.standby if waits else screen)
+        if waits:
+            self.standby.new_case.setFocus()
         if screen is not self.review:
             self.review.set_paused(True)
         if screen is self.teaching:
             self.teaching.build().setFocus()
         elif self.teaching.view:
             self.teaching.view.set_presenting(False)
-        if screen is self.bedside:
+        if screen is self.bedside and not waits:
             self._player.wake()
         else:
-            self._player.standby = True
+            self._player.unseen = True
         self.renew()
         self.changed.emit()
+
+    def stand_by(self) -> None:
+        """Put Bedside in standby, whichever screen is in sight."""
+        self.between_cases = True
+        self._player.rest()
+        self.turn_to(self.current)
+
+    def leave_standby(self) -> None:
+        """Turn to Bedside, with the case that is open."""
+        self.between_cases = False
+        self.turn_to(self.bedside)
+        self.bedside.setFocus()  # So that Space presses no button.
+
+    def show_opened(self) -> None:
+        """Between cases a file opens in Review, so that it cannot pass for the next patient."""
+        record, simulated = self._player.record, self._player.request.path is None
+        if simulated and self.on_standby:
+            self.leave_standby()
+        elif self.on_standby or not (self.shown_teaching or (record and record.has_eeg)):
+            self.turn_to(self.review)
+        self.renew()
 
     def show_folder(self, folder: Path, options: dict[str, Any]) -> None:
         self.turn_to(self.review)
@@ -94,6 +124,8 @@ class Screens(QStackedWidget):
         self.renew()
         if teaching := self.shown_teaching:
             return teaching.ready
+        if self.on_standby:
+            return True
         filled = not self.reviewing or self.review.settle()
         return filled and all(each.ready for each in self.current.panels)
 

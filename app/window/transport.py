@@ -40,7 +40,7 @@ class Transport(QObject):
     @property
     def can_play(self) -> bool:
         """A live case cannot be paused, but Review's cursor can be moved in it."""
-        if self._screens.shown_teaching:
+        if self._screens.shown_teaching or self._screens.on_standby:
             return False
         return bool(self._player.replay or (self._player.live and self._screens.reviewing))
 

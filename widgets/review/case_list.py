@@ -1,15 +1,15 @@
-"""The recordings of a folder, with figures to sort them by."""
+"""The recordings of a folder, or the recent ones, with figures to sort them by."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QCloseEvent, QColor, QResizeEvent
+from PySide6.QtGui import QCloseEvent, QColor, QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QProgressBar,
@@ -24,9 +24,9 @@ from depthscope.processing.record.doubted import DoubtKind
 from depthscope.processing.record.states import TARGET_RANGE
 from depthscope.widgets import theme
 from depthscope.widgets.controls import ElidedLabel, plain_tip
-from depthscope.widgets.job import Job
+from depthscope.widgets.job import Job, Report
 from depthscope.widgets.review.case_figures import figure, length, percent, style_rows
-from depthscope.widgets.review.case_survey import Row, survey
+from depthscope.widgets.review.case_survey import Row, Stamp, survey, survey_recent
 from depthscope.widgets.wording import NOT_OPEN, in_window_terms
 from depthscope.widgets.worker import describe
 
@@ -103,17 +103,25 @@ class _Item(QTreeWidgetItem):
 
 
 class CaseList(QWidget):
-    """One row for each recording. Enter or a double click chooses it; Alt+digit sorts."""
+    """One row for each recording. Enter or a double click chooses it; Alt+digit sorts.
+
+    Until a folder is opened it lists the recent cases, and works on them only while in sight.
+    """
 
     case_chosen = Signal(Path)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
-        self.folder = Path()
+        self.folder: Path | None = None
+        self._recent: Sequence[Path] = ()
+        self._weights: GivenWeights = ()
+        self._known: dict[Stamp, Row] = {}
         self._survey = Job(self)
         self._items: dict[Path, _Item] = {}
 
-        self.status = ElidedLabel("File → Open folder lists its cases here.", "muted")
+        self.status = ElidedLabel(role="muted")
+        self.recent_button = QPushButton("Recent cases", autoDefault=False)
+        self.recent_button.clicked.connect(self.show_recent)
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(120, 8)
         self.cancel_button = QPushButton("Cancel", autoDefault=False)
@@ -144,6 +152,7 @@ class CaseList(QWidget):
         header.addWidget(self.status, 1)
         header.addWidget(self.progress)
         header.addWidget(self.cancel_button)
+        header.addWidget(self.recent_button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.addLayout(header)
@@ -160,14 +169,21 @@ class CaseList(QWidget):
         self, path: str | Path, options: dict[str, Any] | None = None, weights: GivenWeights = ()
     ) -> None:
         """List the folder and start on its figures. `options` are keywords of `read`."""
-        self.stop()
-        self.folder, self._items = Path(path), {}
-        self.table.clear()
-        work = partial(survey, self.folder, options or {}, weights)
-        self._survey.start(work, lambda _: self._show_busy(), self._fail, self._take)
-        self._say("looking for recordings…")
-        self.progress.setRange(0, 0)
-        self._show_busy()
+        self.folder = Path(path)
+        self._start(partial(survey, self.folder, options or {}, weights))
+
+    def set_recent(self, paths: Sequence[Path], weights: GivenWeights) -> None:
+        """The files to list beside the folder of cases."""
+        changed = set(paths) != set(self._recent)
+        if [*map(id, weights)] != [*map(id, self._weights)]:
+            self._known, changed = {}, True
+        self._recent, self._weights = paths, weights
+        if changed and self.folder is None and self.isVisible():
+            self.show_recent()
+
+    def show_recent(self) -> None:
+        self.folder = None
+        self._start(partial(survey_recent, self._recent, self._known, self._weights))
 
     def stop(self) -> None:
         """Stop working out figures, and return at once. The rows stay."""
@@ -182,8 +198,24 @@ class CaseList(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_names()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.folder is None:
+            self.show_recent()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.folder is None:
+            self.stop()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         self.stop()
+
+    def _start(self, work: Callable[[Report], None]) -> None:
+        self._items = {}
+        self.table.clear()
+        self._survey.start(work, lambda _: self._show_busy(), self._fail, self._take)
+        self._say("looking for recordings…")
+        self.progress.setRange(0, 0)
+        self._show_busy()
 
     def _end(self) -> None:
         self._survey.cancel()
@@ -193,7 +225,7 @@ class CaseList(QWidget):
         self._show_busy()
         self._say(in_window_terms(describe(error)))
 
-    def _take(self, result: list[Path] | Row | None) -> None:
+    def _take(self, result: dict[Path, str] | Row | None) -> None:
         if isinstance(result, Row):
             self._items[result.path].fill(result)
             self.table.sortItems(self.table.sortColumn(), self.table.header().sortIndicatorOrder())
@@ -202,10 +234,8 @@ class CaseList(QWidget):
         if result is not None:
             self._count()
 
-    def _list(self, paths: list[Path]) -> None:
-        for position, path in enumerate(paths):
-            inside = self.folder in path.parents
-            name = str(path.relative_to(self.folder)) if inside else path.name
+    def _list(self, names: dict[Path, str]) -> None:
+        for position, (path, name) in enumerate(names.items()):
             self._items[path] = _Item(path, name, position)
         self.table.addTopLevelItems(list(self._items.values()))
         self.table.sortItems(self.table.sortColumn(), self.table.header().sortIndicatorOrder())
@@ -218,7 +248,8 @@ class CaseList(QWidget):
     def _fit_names(self) -> None:
         """A long name leaves room for the first figures."""
         self.table.resizeColumnToContents(0)
-        self.table.setColumnWidth(0, min(self.table.columnWidth(0) + 12, self.width() // 3))
+        most = self.width() // 3 if self.folder else self.width() * 2 // 3
+        self.table.setColumnWidth(0, min(self.table.columnWidth(0) + 12, most))
 
     def _count(self) -> None:
         rows = [item.row for item in self._items.values() if item.row]
@@ -233,12 +264,14 @@ class CaseList(QWidget):
         self._say(f"{words}, {failed} not read" if failed else words)
 
     def _say(self, words: str) -> None:
-        self.status.setText(f"{self.folder.name or self.folder}: {words}")
-        self.status.setToolTip(plain_tip(f"{self.folder}: {words}"))
+        where = self.folder or "Recent cases"
+        self.status.setText(f"{(self.folder and self.folder.name) or where}: {words}")
+        self.status.setToolTip(plain_tip(f"{where}: {words}"))
 
     def _show_busy(self) -> None:
         self.progress.setVisible(self.busy)
         self.cancel_button.setVisible(self.busy)
+        self.recent_button.setVisible(self.folder is not None)
 
     def _sort(self, column: int) -> None:
         order = Qt.SortOrder
