@@ -17,7 +17,7 @@ from depthscope.processing.indices.depth import DEPTH
 from depthscope.processing.indices.depth.doubt import Doubt, doubt_at
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
-from depthscope.processing.record.alpha_loss import AlphaWatch
+from depthscope.processing.record.alpha_loss import AlphaState, AlphaWatch
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.widgets import marks, time_labels
 
@@ -75,6 +75,7 @@ class PictureOptions:
     backend: str = "native"
     after_filter: bool = True
     with_scene: bool = False
+    with_other_lead: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ class Snapshot:
     filter_id: str = ""
     #: What is said about the spoilt seconds in the window.
     caveat: str = ""
+    other_lead: Picture | None = None
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class CaseModel(QObject):
     terrain_changed = Signal()
     #: The user switched between the clock and elapsed time.
     clock_changed = Signal()
+    #: The user wants the lead of this name to give the number.
+    lead_requested = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -150,6 +154,8 @@ class CaseModel(QObject):
         self.status = Status(halted="No case is open")
         self.snapshot = Snapshot(reason=self.status.halted)
         self.picture_options = PictureOptions()
+        #: False while no panel in sight draws the snapshot.
+        self.picture_wanted = True
         self.terrain = Terrain(reason=self.status.halted)
         #: None while no panel wants a relief.
         self.relief_options: ReliefOptions | None = None
@@ -267,40 +273,46 @@ class CaseModel(QObject):
         """Whether a result for `time_s`, renewed every `step_s`, may stand for the present."""
         return 0 <= self.now_s - time_s <= MAX_LAG_S * max(self.status.speed, 1.0) + step_s
 
-    def reading(self, index_id: str) -> Reading:
-        """An index now. One that trails the signal is blank."""
-        if self.case is None or self.status.halted:
+    def reading(self, index_id: str, lead: Case | None = None) -> Reading:
+        """An index now, of the shown lead or another. One that trails the signal is blank."""
+        case = lead or self.case
+        if case is None or self.status.halted:
             return Reading(note=self.status.halted)
-        column = self.case.column(index_id)
+        column = case.column(index_id)
         second = min(len(column), int(self.now_s))
         value = float(column[second - 1]) if second else math.nan
-        spot = self._spot_values.get(index_id)
+        spot = self._spot_values.get(index_id) if case is self.case else None
         if spot and second < spot[0] <= self.now_s:
             second, value = spot
         if not self.is_recent(second, INDICES[index_id].step_s):
             return Reading(note=self.status.working)
         if not math.isfinite(value):
-            return Reading(note=self.case.reason(index_id, second))
-        own = doubt_at(self.case, second) if index_id == DEPTH.id else Doubt.NONE
-        if caveat := bandwidth.caveat(INDICES[index_id], self.case):
+            return Reading(note=case.reason(index_id, second))
+        own = doubt_at(case, second) if index_id == DEPTH.id else Doubt.NONE
+        if caveat := bandwidth.caveat(INDICES[index_id], case):
             return Reading(value, caveat, False, bandwidth.verdict(INDICES[index_id]), second, own)
-        if _is_blind_to_suppression(self.case, index_id, second):
+        if _is_blind_to_suppression(case, index_id, second):
             return Reading(value, _BLIND, False, "Suppression misleads it", second, own)
         if index_id == SUPPRESSION_RATIO.id and (
-            doubt_at(self.case, second) is Doubt.SUPPRESSION_UNDER_MUSCLE
+            doubt_at(case, second) is Doubt.SUPPRESSION_UNDER_MUSCLE
         ):
             return Reading(value, _MASKED, False, "Hidden by muscle", second)
-        if index_id != QUALITY.id and (doubt := _doubt(self.case, index_id, second)):
+        if index_id != QUALITY.id and (doubt := _doubt(case, index_id, second)):
             return Reading(value, doubt[0], False, doubt[1], second, own)
         return Reading(value, self.status.held, not self.status.held, "", second, own)
 
-    def alpha_fall_db(self, time_s: float) -> float:
-        """How far alpha has fallen, if its cue stands at that time; otherwise NaN."""
+    def alpha(self, time_s: float) -> AlphaState:
+        """Alpha's strength and change at that time, and its fall if the cue stands."""
         if self.case is None:
-            return math.nan
+            return AlphaState()
         if self._alpha is None or self._alpha.case is not self.case:
             self._alpha = AlphaWatch(self.case)
-        return self._alpha.fall_db(time_s)
+        return self._alpha.state(time_s)
+
+    def has_numeric(self, name: str) -> bool:
+        """Whether the source gives this number at all, valid or not."""
+        in_file = self.record and name in self.record.recording.numerics
+        return bool(in_file or (self.case and name in self.case.numeric_names))
 
     def monitor_reading(self, name: str) -> Reading:
         """One of the monitor's own numbers now."""

@@ -13,14 +13,18 @@ from depthscope.processing.events.event import Event
 from depthscope.processing.events.meaning import (
     PROPOSED,
     Alarm,
+    AlarmSetting,
     Data,
     Delivery,
     Drug,
+    DrugClass,
     EventKind,
     EventOrigin,
     Finding,
+    LeadChoice,
     Milestone,
     Priority,
+    Withdrawal,
 )
 from depthscope.processing.events.stages import Stages
 
@@ -65,8 +69,17 @@ def meaning_fields(event: Event) -> Fields:
             fields["finding"] = event.data.value
         case Drug():
             fields["drug"] = asdict(event.data) | {"delivery": event.data.delivery.value}
+            if drug_class := fields["drug"].pop("drug_class"):
+                fields["drug"]["class"] = drug_class.value
+        case LeadChoice():
+            fields["lead"] = asdict(event.data)
+        case Withdrawal():
+            fields["withdrawn"] = event.data.text
         case Alarm():
             fields["alarm"] = asdict(event.data) | {"priority": event.data.priority.name.lower()}
+        case AlarmSetting():
+            lists = {"limits": dict(event.data.limits), "off": list(event.data.off)}
+            fields["alarm_setting"] = asdict(event.data) | lists
     return fields
 
 
@@ -83,11 +96,23 @@ def _data(fields: Fields) -> Data:
     if "drug" in fields:
         drug = fields["drug"]
         amount = None if drug["amount"] is None else number(drug["amount"])
-        return Drug(text(drug["name"]), amount, text(drug["unit"]), Delivery(drug["delivery"]))
+        drug_class = DrugClass(drug["class"]) if "class" in drug else None
+        delivery = Delivery(drug["delivery"])
+        return Drug(text(drug["name"]), amount, text(drug["unit"]), delivery, drug_class)
+    if "lead" in fields:
+        return LeadChoice(text(fields["lead"]["name"]), int(number(fields["lead"]["turn"])))
+    if "withdrawn" in fields:
+        return Withdrawal(text(fields["withdrawn"]))
     if "alarm" in fields:
         alarm = fields["alarm"]
         priority = Priority[text(alarm["priority"]).upper()]
         return Alarm(text(alarm["id"]), priority, bool(alarm["active"]), text(alarm["text"]))
+    if "alarm_setting" in fields:
+        setting = fields["alarm_setting"]
+        limits = tuple((text(k), int(number(v))) for k, v in dict(setting["limits"]).items())
+        off, emerging = tuple(map(text, setting["off"])), bool(setting["emerging"])
+        since_s = number(setting["since_s"])
+        return AlarmSetting(text(setting["profile"]), limits, off, emerging, since_s)
     return None
 
 
