@@ -82,6 +82,7 @@ def big_button(
     if isinstance(text, QAction):
         result = QToolButton()
         result.setDefaultAction(text)
+        result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     else:
         result = button(text, tip or text, action or (lambda: None))
     result.setProperty("big", True)

@@ -1,4 +1,4 @@
-"""The leads of a case as the bedside names them, and the choice of the one that gives the number."""
+"""The leads of a case as the bedside names them, and choosing the one that gives the number."""
 
 from __future__ import annotations
 

@@ -102,6 +102,10 @@ class Bedside(Screen):
         self._toggled[self.layout_name].clear()
         super().reset_layout()
 
+    def enable_actions(self, in_sight: bool) -> None:
+        for each in (self.layout_action, self.show_handover, *self.layout_menu.actions()):
+            each.setEnabled(in_sight)
+
     def store(self, settings: Settings) -> None:
         super().store(settings)
         settings.set("bedside.why", self.show_why.isChecked())
@@ -163,6 +167,7 @@ class Bedside(Screen):
                 menu.addAction(item)
             menu.addSeparator()
         menu.addAction("&Choose the tiles…", self.tiles.chooser.open_picker)
+        self.layout_action = menu.menuAction()
 
     def _splitter(self, orientation: Qt.Orientation) -> QSplitter:
         splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=GAP)

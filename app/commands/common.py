@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from depthscope.app.bedside.layouts import LAYOUTS
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.files.output import refuse_overwriting
 
@@ -117,6 +118,12 @@ def add_indices_option(parser: argparse.ArgumentParser, purpose: str) -> None:
         default=[],
         metavar="ID,...|all",
         help=f"{purpose}: {', '.join(INDICES)}",
+    )
+
+
+def add_layout_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--layout", choices=LAYOUTS, help="Bedside's layout (default: the one last used)"
     )
 
 

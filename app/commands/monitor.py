@@ -29,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--record", type=Path, metavar="FILE", help="a new .dscope file (default: the data folder)")
     add("--resume", type=Path, metavar="FILE", help="carry on this case, with its settings")
     common.add_indices_option(parser, "further columns with --headless")
+    common.add_layout_option(parser)
     common.add_weights_option(parser)
     parser.add_argument(
         "--profile",
@@ -57,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise argparse.ArgumentError(None, "--indices needs --headless; the window has a menu")
     if arguments.profile and not arguments.headless:
         raise argparse.ArgumentError(None, "--profile needs --headless; the window has Alarms")
+    if arguments.layout and arguments.headless:
+        raise argparse.ArgumentError(None, "--layout is for the window, and --headless opens none")
     connection = Connection(
         arguments.device,
         arguments.port,
@@ -76,7 +79,14 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.headless:
         from depthscope.app.window.launch import launch
 
-        return launch(None, {}, connection=connection, weights=arguments.weights, **case)
+        return launch(
+            None,
+            {},
+            connection=connection,
+            weights=arguments.weights,
+            layout=arguments.layout,
+            **case,
+        )
 
     from depthscope.app.commands.headless import monitor
 

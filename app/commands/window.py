@@ -37,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--screenshot", type=Path, metavar="PNG", help="save the filled window and exit"
     )
+    common.add_layout_option(parser)
     common.add_weights_option(parser)
     common.add_read_options(parser)
 
@@ -48,6 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.file,
         common.read_options(arguments),
         mode=arguments.mode,
+        layout=arguments.layout,
         at_s=arguments.at,
         speed=arguments.speed,
         size=arguments.size,

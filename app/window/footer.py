@@ -10,32 +10,43 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from depthscope.widgets.controls import ElidedLabel, Label, button, plain_tip
 from depthscope.widgets.wording import DISCLAIMER
 
-LINES = 2
-_OTHERS_PX = 284
+_OTHERS_PX, _LEAST_SIZE = 200, 0.85
 
 
 class Footer(QHBoxLayout):
     """The disclaimer, what was assumed about the open file, and where a live case is recorded."""
 
-    def __init__(self, progress: QWidget, show_details: Callable[[], object]) -> None:
+    def __init__(
+        self,
+        progress: QWidget,
+        show_details: Callable[[], object],
+        choose_channel: Callable[[], object],
+    ) -> None:
         super().__init__()
-        self.assumptions = Label(role="warning")
-        self.assumptions.setWordWrap(True)
+        self.channel = button(
+            "Channel…", "Analyse another channel, or the difference of two", choose_channel
+        )
+        self.weights = ElidedLabel(role="warning", bold=True)
+        self.assumptions = ElidedLabel(role="warning")
+        self.assumptions.least_size = _LEAST_SIZE
         self.assumptions.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.recorded_in = ElidedLabel(role="muted")
         self._details = button("Details", "All about this recording (Ctrl+I)", show_details)
         self.setContentsMargins(4, 0, 4, 0)
-        self.addWidget(Label(DISCLAIMER, "muted", bold=True))
-        self.addSpacing(24)
+        self.addWidget(Label(DISCLAIMER, bold=True))
+        self.addSpacing(12)
+        self.addWidget(self.weights)
         self.addStretch(1)
         self.addWidget(self.assumptions, 100)
-        for widget in (self.recorded_in, self._details, progress):
+        for widget in (self.recorded_in, self.channel, self._details, progress):
             self.addWidget(widget)
+        for control in (self.channel, self._details):
+            control.setStyleSheet("padding: 0 6px")
 
     def show_assumptions(self, sentences: Sequence[str]) -> bool:
         """Whether they fit. If not, none is shown."""
         advance = self.assumptions.fontMetrics().horizontalAdvance
-        room_px = LINES * (self.geometry().width() - advance(DISCLAIMER) - _OTHERS_PX)
+        room_px = (self.geometry().width() - 1.15 * advance(DISCLAIMER) - _OTHERS_PX) / _LEAST_SIZE
         fits = advance(" ".join(sentences)) <= room_px
         shown = sentences if fits else ()
         self.assumptions.setText(" ".join(shown))

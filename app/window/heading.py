@@ -9,7 +9,13 @@ from depthscope.app.bedside.player import Player
 from depthscope.app.window.footer import Footer
 from depthscope.app.window.screens import Screens
 from depthscope.app.window.top_bar import TopBar
+from depthscope.processing.recording import Patient
 from depthscope.widgets.controls import clock
+
+
+def about(patient: Patient) -> list[str]:
+    age = "" if patient.age_years is None else f"{patient.age_years:g} y"
+    return [each for each in (patient.label, age, patient.technique) if each]
 
 
 class Heading(QObject):
@@ -23,6 +29,8 @@ class Heading(QObject):
         self._player, self._monitoring, self._screens = player, monitoring, screens
         for signal in (player.changed, monitoring.changed, screens.changed):
             signal.connect(self._show)
+        self._patient: Patient | None = None
+        player.model.updated.connect(self._follow_patient)
 
     def caption(self) -> str:
         """Whole sentences on the source, the moment and any weights of the user's."""
@@ -41,6 +49,12 @@ class Heading(QObject):
             return ""
         return "Simulated" if replay.recording.simulated else "Past case" if reviewing else "Replay"
 
+    def _follow_patient(self) -> None:
+        record = self._player.record
+        if record and record.patient != self._patient:
+            self._patient = record.patient
+            self._show()
+
     def _show(self) -> None:
         bar, monitoring, player = self._bar, self._monitoring, self._player
         recording = player.replay.recording if player.replay else None
@@ -53,14 +67,16 @@ class Heading(QObject):
             name += f" · {details} · {clock(recording.duration_s)} long"
         elif player.record:
             name += f" · {player.record.recording.rate_hz:g} Hz"
+        if player.record:
+            name = " · ".join([*about(player.record.patient), name])
         kind, teaching = self._kind(), self._screens.shown_teaching
         if teaching:
             kind, name = teaching.source()
             name += " · the live case goes on in Bedside" * bool(monitoring.live)
         bar.show_source(kind, name)
-        bar.clock.setVisible(teaching is None)
-        bar.weights.setText(player.weights.in_words)
-        bar.channel.setVisible(bool(recording and len(recording.channels) > 1))
+        bar.times.setVisible(teaching is None)
+        self._footer.weights.setText(player.weights.in_words)
+        self._footer.channel.setVisible(bool(recording and len(recording.channels) > 1))
         # The footer speaks of the open file, so it is silent under a simulated patient.
         about_file = bool(recording and not (teaching and name != recording.name))
         self._footer.show_recording(monitoring.where(), about_file=about_file)

@@ -28,6 +28,7 @@ def launch(
     options: dict[str, Any],
     *,
     mode: str = "bedside",
+    layout: str | None = None,
     at_s: float | None = None,
     speed: float = 1.0,
     size: tuple[int, int] | None = None,
@@ -67,6 +68,8 @@ def launch(
     still, signals = screenshot is not None, _catch_signals()
     window = MainWindow(Settings(read_only=still), mode=mode, speed=speed, still=still)
     window.weights.use(OwnWeights(tuple({each[1].index_id: each for each in loaded}.values())))
+    if layout:
+        window.screens.bedside.set_layout(layout)
     if size:
         window.showNormal()
         window.resize(*size)

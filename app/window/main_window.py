@@ -87,7 +87,7 @@ class MainWindow(QMainWindow):
         self.importer, self.weights = EventImporter(page, self.notes), WeightsChooser(page)
         self.outputs = Outputs(page, player, self.review)
         self.progress = Progress(self.opener, self.outputs, self.review)
-        self.footer = Footer(self.progress, self.show_details)
+        self.footer = Footer(self.progress, self.show_details, partial(self._read_again, "channel"))
         self.messages = Messages(self.footer)
         self.heading = Heading(self.top_bar, self.footer, player, self.monitoring, screens)
         self._keyboard = Keyboard(page)
@@ -177,17 +177,17 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self, page: QWidget) -> None:
         self.top_bar.add_tabs(screen.name for screen in self.screens.all)
-        first = (
-            *self.theatre_list.ways_on,
-            self.corrections.patient_action,
-            self.marker.action,
-            self.monitoring.end_action,
-        )
-        self.top_bar.add_actions(first, self.transport.pause)
+        bedside = self.screens.bedside
+        offers = self.corrections.patient_action, bedside.show_handover
+        self.top_bar.add_offers([*self.theatre_list.ways_on, *offers])
+        self.top_bar.add_alarms(self.alarms.bar)
+        self.alarms.bar.standing_changed.connect(self.top_bar.make_way)
+        in_a_case = self.marker.action, self.alarms.action, bedside.layout_action
+        self.top_bar.add_actions([*in_a_case, self.monitoring.end_action], self.transport.pause)
         column = QVBoxLayout(page)
-        column.setContentsMargins(GAP, 2, GAP, 4)
-        column.setSpacing(GAP - 2)
-        for bar in (self.top_bar, self.alarms.bar, self.monitoring.advice, *self.messages.bars):
+        column.setContentsMargins(GAP - 2, 2, GAP - 2, 3)
+        column.setSpacing(GAP // 2)
+        for bar in (self.top_bar, self.monitoring.advice, *self.messages.bars):
             column.addWidget(bar)
         # Messages and hidden screens must not push the window past the edge of a small display.
         self.screens.setMinimumHeight(LEAST_SCREEN_PX)
@@ -253,7 +253,6 @@ class MainWindow(QMainWindow):
             model.lead_requested.connect(self._choose_lead)
         self.heading.title_changed.connect(self.setWindowTitle)
         self.top_bar.tabs.idClicked.connect(lambda number: screens.turn_to(screens.all[number]))
-        self.top_bar.channel.clicked.connect(lambda: self._read_again("channel"))
         self.teaching.presenting_changed.connect(self._present)
         self.notes.changed.connect(player.model.updated)
         self.notes.edited.connect(self.saver.save)
@@ -304,6 +303,7 @@ class MainWindow(QMainWindow):
         self.progress.refresh()
         self.alarms.connected = self.monitoring.live is not None
         self.alarms.bedside_in_sight = screens.current is screens.bedside
+        screens.bedside.enable_actions(screens.currentWidget() is screens.bedside)
         self._again.setEnabled(self.player.request.path is not None)
         self._details.setEnabled(record is not None)
 

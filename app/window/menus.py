@@ -63,7 +63,8 @@ def add_view_menu(bar: QMenuBar, screens: Screens, settings: Settings) -> QMenu:
             for number, panel in enumerate(screen.panels, 1)
         ]
         show_only_on(screens, screen, items)
-    menu.addAction(screens.bedside.show_why)
+    menu.addMenu(screens.bedside.layout_menu)
+    menu.addActions([screens.bedside.show_handover, screens.bedside.show_why])
     show_only_on(screens, screens.bedside, [screens.bedside.show_why])
     menu.addAction("&Compare indices", "Ctrl+T", screens.compare_indices)
     menu.addSeparator()

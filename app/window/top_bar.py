@@ -1,4 +1,4 @@
-"""The strip above the screens: which screen, which source, and the replay's controls."""
+"""The strip above the screens: which screen, which case, its alarms, its buttons and the clock."""
 
 from __future__ import annotations
 
@@ -6,25 +6,41 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QFont
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import (
+    GLOVED_PX,
     ElidedLabel,
     FlatComboBox,
     Label,
     big_button,
-    clock,
     plain_tip,
 )
+from depthscope.widgets.time_labels import time_text
 
 SPEEDS = (0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0)
 LIVE = "Live"
+_GAP = 4
+
+
+def time_into_case(time_s: float) -> str:
+    hours, minutes = divmod(int(time_s // 60), 60)
+    return f"{hours} h {minutes} min in" if hours else f"{minutes} min into the case"
+
+
+def _add_buttons(row: QHBoxLayout, actions: Iterable[QAction]) -> None:
+    """A button for each, which shows only while its action is enabled."""
+    for action in actions:
+        row.addWidget(button := big_button(action))
+        action.enabledChanged.connect(button.setVisible)
+        if not action.isEnabled():
+            button.hide()
 
 
 class TopBar(QWidget):
-    """Screen tabs, the source's badge and name, speed, pause and the case's clock."""
+    """An alarm takes the place of the case's name and offers, so that nothing else moves."""
 
     speed_chosen = Signal(float)
 
@@ -32,60 +48,70 @@ class TopBar(QWidget):
         super().__init__()
         self._model = model
         self._kind = ""
-        self.channel = QToolButton()
-        self.channel.setText("Channel…")
-        self.channel.setToolTip("Analyse another channel, or the difference of two")
+        self._shown: object = None
         self.badge = Label(bold=True)
         self.source = ElidedLabel()
-        self.weights = ElidedLabel(role="warning", bold=True)
+        self.source.least_size = 0.85
         self.speed = FlatComboBox("Replay speed (] is faster, [ slower)")
+        self.speed.setFixedSize(GLOVED_PX + 8, GLOVED_PX)
         self.speed.activated.connect(self._choose_speed)
-        self.clock = Label(clock(0), bold=True)
-        self.clock.setToolTip("Time since the start of the case")
-        name = Label("DepthScope", bold=True)
-        for label in (name, self.clock):
-            font = label.font()
-            font.setPointSizeF(font.pointSizeF() * 1.35)
-            font.setFeature(QFont.Tag("tnum"), 1)
-            label.setFont(font)
-
-        row = QHBoxLayout(self)
-        row.setContentsMargins(4, 0, 4, 0)
-        row.setSpacing(10)
-        row.addWidget(name)
+        self.clock, self.elapsed = Label(bold=True), Label(role="muted")
+        self.times = QWidget()
+        self._lay_out_clock()
+        self._case = QWidget()
+        self._case.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.tabs = QButtonGroup(self)
+        self._row, self._offer_row = QHBoxLayout(self), QHBoxLayout(self._case)
         self._tab_row, self._action_row = QHBoxLayout(), QHBoxLayout()
-        row.addLayout(self._tab_row)
-        row.addSpacing(20)
-        row.addWidget(self.badge, 0, Qt.AlignmentFlag.AlignVCenter)
-        row.addWidget(self.source)
-        row.addWidget(self.channel)
-        row.addStretch(1)
-        row.addWidget(self.weights)
-        row.addLayout(self._action_row)
-        row.addWidget(self.clock)
+        for row in (self._row, self._offer_row, self._tab_row, self._action_row):
+            row.setContentsMargins(0, 0, 0, 0)
+            row.setSpacing(2 * _GAP if row is self._row else _GAP)
+        self._offer_row.addWidget(self.source, 1)
+        self._row.addLayout(self._tab_row)
+        self._row.addWidget(self.badge, 0, Qt.AlignmentFlag.AlignVCenter)
+        self._row.addWidget(self._case, 1)
+        self._row.addLayout(self._action_row)
+        self._row.addWidget(self.times)
         model.updated.connect(self._refresh)
         model.moved.connect(self._refresh)
         theme.on_change(self._restyle)
         self.show_source("", "")
 
+    def _lay_out_clock(self) -> None:
+        lines = QVBoxLayout(self.times)
+        lines.setContentsMargins(0, 0, 0, 0)
+        lines.setSpacing(0)
+        for label, growth in ((self.clock, 1.75), (self.elapsed, 0.85)):
+            font = label.font()
+            font.setPointSizeF(font.pointSizeF() * growth)
+            font.setFeature(QFont.Tag("tnum"), 1)
+            label.setFont(font)
+            label.setAlignment(Qt.AlignmentFlag.AlignRight)
+            lines.addWidget(label)
+        widest = (self.clock, "00:00:00"), (self.elapsed, time_into_case(3540))
+        self.times.setMinimumWidth(max(e.fontMetrics().horizontalAdvance(t) for e, t in widest) + 2)
+
     def add_tabs(self, screens: Iterable[str]) -> None:
         for number, screen in enumerate(screens):
-            tab = QToolButton()
-            tab.setText(screen.capitalize())
+            tab = big_button(screen.capitalize())
             tab.setCheckable(True)
             self.tabs.addButton(tab, number)
             self._tab_row.addWidget(tab)
 
+    def add_offers(self, actions: Iterable[QAction]) -> None:
+        """Buttons beside the case's name, which give way to an alarm."""
+        _add_buttons(self._offer_row, actions)
+
     def add_actions(self, actions: Iterable[QAction], pause: QAction) -> None:
-        """A button for each, which shows only while its action is enabled."""
-        for action in (*actions, pause):
-            if action is pause:
-                self._action_row.addWidget(self.speed)
-            self._action_row.addWidget(button := big_button(action))
-            action.enabledChanged.connect(button.setVisible)
-            if not action.isEnabled():
-                button.hide()
+        _add_buttons(self._action_row, actions)
+        self._action_row.addWidget(self.speed)
+        _add_buttons(self._action_row, [pause])
+
+    def add_alarms(self, bar: QWidget) -> None:
+        self._row.insertWidget(self._row.indexOf(self._case) + 1, bar)
+
+    def make_way(self, alarming: bool) -> None:
+        self._case.setVisible(not alarming)
 
     def follow(self, tab: int, model: CaseModel) -> None:
         """Show which screen is in sight, with the clock and status of its model."""
@@ -124,10 +150,14 @@ class TopBar(QWidget):
         self.speed_chosen.emit(self.speed.itemData(place))
 
     def _refresh(self) -> None:
-        status = self._model.status
-        state = status.halted or status.held
-        self.badge.setText(f"{self._kind} · {state}".upper() if state else self._kind.upper())
-        self.clock.setText(clock(self._model.now_s))
+        model = self._model
+        state, second = model.status.halted or model.status.held, int(model.now_s)
+        if (shown := (self._kind, state, second, model.clock)) == self._shown:
+            return
+        self._shown = shown
+        self.badge.setText(f"{self._kind}\n{state}".upper() if state else self._kind.upper())
+        self.clock.setText(time_text(second, model.clock, 60 if model.clock else 1))
+        self.elapsed.setText(time_into_case(second) if model.clock else "into the case")
         self._restyle()
 
     def _restyle(self) -> None:
@@ -135,7 +165,7 @@ class TopBar(QWidget):
         running = self._kind == LIVE and not self._model.status.halted
         style = (
             f"background: {colours.good if running else colours.warning}; color: {colours.panel};"
-            "border-radius: 5px; padding: 4px 12px;"
+            "border-radius: 5px; padding: 4px 10px;"
         )
         if style != self.badge.styleSheet():
             self.badge.setStyleSheet(style)

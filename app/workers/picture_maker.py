@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +14,26 @@ from depthscope.widgets import marks
 from depthscope.widgets.case_model import PictureOptions, Snapshot
 from depthscope.widgets.worker import load_engine
 
+if TYPE_CHECKING:
+    from depthscope.processing.engine.picture import Picture
+
 PICTURE_WINDOW_S = 40
 LEAST_PICTURE_S = 12
+
+
+def _picture_of(case: Case, second: int, options: PictureOptions) -> Picture:
+    from depthscope.processing.engine.picture import make_picture
+
+    start = max(second - PICTURE_WINDOW_S, 0)
+    unfit = np.repeat(marks.left_out(case.artefacts[start:second]), ANALYSIS_HZ)
+    return make_picture(
+        np.where(unfit, np.nan, case.analysed(start, second)),
+        ANALYSIS_HZ,
+        second,
+        filter_id=options.filter_id,
+        after_filter=options.after_filter,
+        backend=options.backend,
+    )
 
 
 class PictureMaker:
@@ -22,15 +42,21 @@ class PictureMaker:
     def __init__(self, case: Case) -> None:
         self._case = case
         self.wanted: PictureOptions | None = None
+        #: The lead whose filtered trace stands beside the first one's.
+        self.other_lead: Case | None = None
         #: None for the newest second.
         self.wanted_at_s: float | None = None
         self.snapshot: Snapshot | None = None
         #: Whether the decomposition's kernels are compiled.
         self.warm = False
-        self._made: tuple[int, PictureOptions] | None = None
+        self._made: tuple[int, int, PictureOptions] | None = None
 
     def is_complete(self) -> bool:
-        return self.wanted is None or self._made == (self._second(), self.wanted)
+        if self.wanted is None:
+            return True
+        second = self._second()
+        other = second if self.other_lead and self.wanted.with_other_lead else 0
+        return self._made == (second, other, self.wanted)
 
     def renew(self) -> bool:
         """The picture of the wanted second. Those that passed meanwhile are skipped."""
@@ -45,10 +71,18 @@ class PictureMaker:
         catching_up = second > self._case.seconds or (
             self.wanted_at_s is None and self._case.duration_s - second > ENGINE_STEP_S
         )
-        if options is None or catching_up or self._made == (second, options):
+        if options is None or catching_up:
             return False
-        self.snapshot = self._make_snapshot(second, options)
-        self._made = second, options
+        lead = self.other_lead if options.with_other_lead else None
+        other = min(lead.seconds, second) if lead else 0
+        if self._made == (second, other, options):
+            return False
+        snapshot = self.snapshot
+        if not (snapshot and self._made and self._made[::2] == (second, options)):
+            snapshot = self._make_snapshot(second, options)
+        if lead and other >= LEAST_PICTURE_S:
+            snapshot = replace(snapshot, other_lead=_picture_of(lead, other, options))
+        self.snapshot, self._made = snapshot, (second, other, options)
         return True
 
     def _second(self) -> int:
@@ -59,21 +93,10 @@ class PictureMaker:
         if second < LEAST_PICTURE_S:
             return Snapshot(reason=f"Collecting {LEAST_PICTURE_S - second} s more", time_s=second)
         from depthscope.processing.dsp.surface import make_scene
-        from depthscope.processing.engine.picture import make_picture
 
-        start = max(second - PICTURE_WINDOW_S, 0)
-        flags = self._case.artefacts[start:second]
+        flags = self._case.artefacts[max(second - PICTURE_WINDOW_S, 0) : second]
         unfit, cause = marks.left_out(flags), marks.commonest(flags)
-        window = self._case.analysed(start, second)
-        window = np.where(np.repeat(unfit, ANALYSIS_HZ), np.nan, window)
-        picture = make_picture(
-            window,
-            ANALYSIS_HZ,
-            second,
-            filter_id=options.filter_id,
-            after_filter=options.after_filter,
-            backend=options.backend,
-        )
+        picture = _picture_of(self._case, second, options)
         if not np.isfinite(picture.filtered).any():
             reason = ": ".join(filter(None, [cause, "too little unbroken signal"]))
             return Snapshot(reason=reason[0].upper() + reason[1:], time_s=second)

@@ -16,6 +16,7 @@ from depthscope.app.workers.sources import Source
 from depthscope.processing.case import Case
 from depthscope.processing.indices.models.weights import GivenWeights
 from depthscope.widgets.case_model import CaseModel, Snapshot, Status, Terrain
+from depthscope.widgets.leads import shown_leads
 from depthscope.widgets.worker import Worker, describe
 
 FRAME_MS = 25
@@ -174,7 +175,10 @@ class Pipeline(BasePipeline):
         analysis, model = self._analysis, self._model
         analysis.wanted_values = model.wanted(history=False)
         analysis.wanted_histories = model.wanted(history=True)
-        self._pictures.wanted, self._reliefs.wanted = model.picture_options, model.relief_options
+        others = [each.case for each in shown_leads(self._record) if each.case is not self.case]
+        self._pictures.other_lead = others[0] if others else None
+        self._pictures.wanted = model.picture_options if model.picture_wanted else None
+        self._reliefs.wanted = model.relief_options
 
     def _tick(self) -> None:
         model, now = self._model, time.monotonic()

@@ -173,7 +173,7 @@ def test_analysis_is_cancelled_and_continued(make_window, qtbot, path, monkeypat
 
 def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
     first = window.player.record.recording.eeg
-    window.top_bar.channel.click()
+    window.footer.channel.click()
     dialog = window.findChild(ChannelDialog)
     dialog.second.setCurrentIndex(2)
     dialog.ok.click()

@@ -30,8 +30,8 @@ def test_weights_load_while_a_folder_waits_for_its_kernels(
         window.open(Request(folder, {"rate_hz": 125}))
         qtbot.waitUntil(compiling.is_set, timeout=WAIT_MS)
         window.weights.load(tmp_path / "mine.json")
-        assert window.top_bar.weights.text() == ""
-        qtbot.waitUntil(lambda: "mine.json" in window.top_bar.weights.text(), timeout=20_000)
+        assert window.footer.weights.text() == ""
+        qtbot.waitUntil(lambda: "mine.json" in window.footer.weights.text(), timeout=20_000)
         assert window.review.tabs.cases.busy
     finally:
         compiled.set()

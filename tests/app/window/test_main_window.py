@@ -292,12 +292,12 @@ def test_own_weights_reach_the_engine_are_named_and_can_be_dropped(
         window.weights.load(tmp_path / name)
         settle(window)
     assert window.messages.errors.label.text().startswith("cut.json is cut off")
-    assert window.top_bar.weights.text() == "Your weights: mine.json (fitted on simulated data)"
+    assert window.footer.weights.text() == "Your weights: mine.json (fitted on simulated data)"
     assert window.screens.current.readout.title.text() == "Depth · your weights"
     item(window, "Use the shipped weights").trigger()
     settle(window)
     assert (sources, window.player.model.now_s) == ([[], ["mine"], []], 15)
-    assert window.top_bar.weights.text() == ""
+    assert window.footer.weights.text() == ""
 
 
 def test_any_panel_is_enlarged_restored_and_saved(make_window, qtbot, tmp_path):
