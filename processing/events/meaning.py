@@ -119,6 +119,17 @@ class Alarm:
 
 
 @dataclass(frozen=True)
+class AlarmSetting:
+    """How the user had set the alarms up, once they had answered or changed one."""
+
+    profile: str
+    limits: tuple[tuple[str, int], ...]
+    off: tuple[str, ...]
+    emerging: bool
+    since_s: float
+
+
+@dataclass(frozen=True)
 class LeadChoice:
     """The lead that gives the number. `turn` counts the choices, as a replay can go back."""
 
@@ -133,12 +144,13 @@ class Withdrawal:
     text: str
 
 
-Data = Milestone | Drug | Alarm | Finding | LeadChoice | Withdrawal | None
+Data = Milestone | Drug | Alarm | AlarmSetting | Finding | LeadChoice | Withdrawal | None
 
 KIND_OF: dict[type, EventKind] = {
     Milestone: EventKind.MILESTONE,
     Drug: EventKind.DRUG,
     Alarm: EventKind.ALARM,
+    AlarmSetting: EventKind.TECHNICAL,
     Finding: EventKind.NOTE,
     LeadChoice: EventKind.TECHNICAL,
     Withdrawal: EventKind.TECHNICAL,

@@ -250,6 +250,14 @@ class CaseRecord:
             recording, events=list(notes.events), stages=notes.stages, patient=notes.patient
         )
 
+    def of_chosen_lead(self) -> Recording:
+        """The recording, with the lead that gives the number as its channel."""
+        for lead in self.recording.other_leads:
+            if lead.name == self.lead_name:
+                fields = dict(vars(lead))
+                return replace(self.recording, channel=fields.pop("name"), **fields)
+        return self.recording
+
     def export(self, path: str | Path, **options: Any) -> Sequence[str]:
         """Write the record as EDF+, CSV or `.dscope`, with the options of `formats.export`."""
         from depthscope.processing.formats.export import export
