@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         choices=("general", "sedation", "emergence"),
-        help="the alarms' profile with --headless (default: general, or the resumed case's)",
+        help="the alarms' profile (default: general, or the resumed case's)",
     )
     add = parser.add_argument_group("the patient, kept in the recording").add_argument
     add("--label", default="", metavar="TEXT", help="what tells this case from the others")
@@ -53,10 +53,10 @@ def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.live.live_case import Connection, LiveCase
     from depthscope.processing.recording import Patient
 
+    if arguments.profile and arguments.resume and not arguments.headless:
+        raise argparse.ArgumentError(None, "a resumed case keeps its profile; change it in Alarms")
     if arguments.indices and not arguments.headless:
         raise argparse.ArgumentError(None, "--indices needs --headless; the window has a menu")
-    if arguments.profile and not arguments.headless:
-        raise argparse.ArgumentError(None, "--profile needs --headless; the window has Alarms")
     connection = Connection(
         arguments.device,
         arguments.port,
@@ -76,7 +76,8 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.headless:
         from depthscope.app.window.launch import launch
 
-        return launch(None, {}, connection=connection, weights=arguments.weights, **case)
+        options = {"weights": arguments.weights, "profile_id": arguments.profile or "general"}
+        return launch(None, {}, connection=connection, **options, **case)
 
     from depthscope.app.commands.headless import monitor
 

@@ -38,6 +38,7 @@ def launch(
     resume: Path | None = None,
     duration_s: float | None = None,
     patient: Patient | None = None,
+    profile_id: str = "general",
 ) -> int:
     """Replay a file, or with None a simulated case, until the window closes.
 
@@ -76,7 +77,7 @@ def launch(
         live = LiveCase(
             connection, record=record, resume=resume, duration_s=duration_s, patient=patient
         )
-        window.monitoring.begin(live, duration_s)
+        window.monitoring.begin(live, duration_s, profile_id)
         window.screens.turn_to(window.screens.named(mode))
     window.show()
     app.processEvents()

@@ -14,7 +14,7 @@ def parse_age(text: str) -> float | None:
     """Years from "58", "2,5 y" or "6 months"; None for no text. Raises `InputError`."""
     if not text.strip():
         return None
-    if match := re.fullmatch(r"(\d*[.,]?\d{1,20})\s*([a-z]*)", text.strip().lower()[:40]):
+    if match := re.fullmatch(r"(\d{0,9}[.,]?\d{1,20})\s*([a-z]*)", text.strip().lower()):
         parts = next((each for unit, each in _A_YEAR.items() if unit.startswith(match[2])), None)
         if parts and (years := float(match[1].replace(",", ".")) / parts) <= MAX_YEARS:
             return years

@@ -75,7 +75,9 @@ def test_from_cable_to_report(window, qtbot, connect_dialog, written, recording,
         written(window)
         assert "Incision" in [each.text for each in read(tmp_path / "so far.edf").events]
         answering(window, "End case", window.monitoring.end_action.trigger)
-    qtbot.waitUntil(window.messages.offer_report.isVisible, timeout=WAIT_MS)
+    qtbot.waitUntil(lambda: bool(window.screens.standby.rows), timeout=WAIT_MS)
+    window.screens.standby.rows[0].review.click()
+    qtbot.waitUntil(window.review.isVisible, timeout=WAIT_MS)
     saved = window.player.record.recording
     assert saved.path == path
     assert saved.eeg[: len(case.raw_samples)] == pytest.approx(
