@@ -119,7 +119,6 @@ class Alarm:
 
 
 @dataclass(frozen=True)
-<<<<<<< HEAD
 class AlarmSetting:
     """How the user had set the alarms up, once they had answered or changed one."""
 
@@ -130,8 +129,7 @@ class AlarmSetting:
     since_s: float
 
 
-Data = Milestone | Drug | Alarm | AlarmSetting | Finding | None
-=======
+@dataclass(frozen=True)
 class LeadChoice:
     """The lead that gives the number. `turn` counts the choices, as a replay can go back."""
 
@@ -146,8 +144,7 @@ class Withdrawal:
     text: str
 
 
-Data = Milestone | Drug | Alarm | Finding | LeadChoice | Withdrawal | None
->>>>>>> marks
+Data = Milestone | Drug | Alarm | AlarmSetting | Finding | LeadChoice | Withdrawal | None
 
 KIND_OF: dict[type, EventKind] = {
     Milestone: EventKind.MILESTONE,
