@@ -9,12 +9,13 @@ from depthscope.app.bedside.player import Player
 from depthscope.app.window.footer import Footer
 from depthscope.app.window.screens import Screens
 from depthscope.app.window.top_bar import TopBar
+from depthscope.processing.live.ages import age_text
 from depthscope.processing.recording import Patient
 from depthscope.widgets.controls import clock
 
 
 def about(patient: Patient) -> list[str]:
-    age = "" if patient.age_years is None else f"{patient.age_years:g} y"
+    age = age_text(patient.age_years)
     return [each for each in (patient.label, age, patient.technique) if each]
 
 
@@ -45,7 +46,7 @@ class Heading(QObject):
         reviewing, replay = self._screens.reviewing, self._player.replay
         if self._monitoring.live:
             return self._monitoring.kind + ", looking back" * reviewing
-        if replay is None:
+        if replay is None or self._screens.on_standby:
             return ""
         return "Simulated" if replay.recording.simulated else "Past case" if reviewing else "Replay"
 
@@ -57,7 +58,8 @@ class Heading(QObject):
 
     def _show(self) -> None:
         bar, monitoring, player = self._bar, self._monitoring, self._player
-        recording = player.replay.recording if player.replay else None
+        waiting = self._screens.on_standby
+        recording = player.replay.recording if player.replay and not waiting else None
         name = monitoring.name if monitoring.live else recording.name if recording else ""
         self.title_changed.emit(f"{name} – DepthScope" if name else "DepthScope")
         if player.record and recording:
@@ -65,16 +67,18 @@ class Heading(QObject):
             if not player.record.has_eeg:
                 details = "monitor's numbers only"
             name += f" · {details} · {clock(recording.duration_s)} long"
-        elif player.record:
+        elif player.live and player.record:
             name += f" · {player.record.recording.rate_hz:g} Hz"
-        if player.record:
+        if monitoring.live:
+            name = " · ".join([*about(monitoring.live.patient), name])
+        elif player.record and recording:
             name = " · ".join([*about(player.record.patient), name])
         kind, teaching = self._kind(), self._screens.shown_teaching
         if teaching:
             kind, name = teaching.source()
             name += " · the live case goes on in Bedside" * bool(monitoring.live)
         bar.show_source(kind, name)
-        bar.times.setVisible(teaching is None)
+        bar.times.setVisible(teaching is None and not waiting)
         self._footer.weights.setText(player.weights.in_words)
         self._footer.channel.setVisible(bool(recording and len(recording.channels) > 1))
         # The footer speaks of the open file, so it is silent under a simulated patient.
