@@ -181,7 +181,6 @@ class MainWindow(QMainWindow):
         offers = self.corrections.patient_action, bedside.show_handover
         self.top_bar.add_offers([*self.theatre_list.ways_on, *offers])
         self.top_bar.add_alarms(self.alarms.bar)
-        self.alarms.bar.standing_changed.connect(self.top_bar.make_way)
         in_a_case = self.marker.action, self.alarms.action, bedside.layout_action
         self.top_bar.add_actions([*in_a_case, self.monitoring.end_action], self.transport.pause)
         column = QVBoxLayout(page)

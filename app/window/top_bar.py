@@ -6,9 +6,17 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QFont
-from PySide6.QtWidgets import QButtonGroup, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QHBoxLayout,
+    QSizePolicy,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from depthscope.widgets import theme
+from depthscope.widgets.alarms.bar import AlarmBar
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import (
     GLOVED_PX,
@@ -58,18 +66,27 @@ class TopBar(QWidget):
         self.clock, self.elapsed = Label(bold=True), Label(role="muted")
         self.times = QWidget()
         self._lay_out_clock()
-        self._case = QWidget()
-        self._case.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.alarm_note = ElidedLabel(role="warning")
+        self.alarm_note.least_size = 0.85
+        self.alarm_note.hide()
+        self._case, self._alarms, self._middle = QWidget(), QWidget(), QStackedWidget()
+        self._middle.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._middle.addWidget(self._case)
+        self._middle.addWidget(self._alarms)
+        words = QVBoxLayout()
+        words.setSpacing(0)
+        words.addWidget(self.source)
+        words.addWidget(self.alarm_note)
         self.tabs = QButtonGroup(self)
         self._row, self._offer_row = QHBoxLayout(self), QHBoxLayout(self._case)
         self._tab_row, self._action_row = QHBoxLayout(), QHBoxLayout()
         for row in (self._row, self._offer_row, self._tab_row, self._action_row):
             row.setContentsMargins(0, 0, 0, 0)
             row.setSpacing(2 * _GAP if row is self._row else _GAP)
-        self._offer_row.addWidget(self.source, 1)
+        self._offer_row.addLayout(words, 1)
         self._row.addLayout(self._tab_row)
         self._row.addWidget(self.badge, 0, Qt.AlignmentFlag.AlignVCenter)
-        self._row.addWidget(self._case, 1)
+        self._row.addWidget(self._middle, 1)
         self._row.addLayout(self._action_row)
         self._row.addWidget(self.times)
         model.updated.connect(self._refresh)
@@ -107,11 +124,20 @@ class TopBar(QWidget):
         self._action_row.addWidget(self.speed)
         _add_buttons(self._action_row, [pause])
 
-    def add_alarms(self, bar: QWidget) -> None:
-        self._row.insertWidget(self._row.indexOf(self._case) + 1, bar)
+    def add_alarms(self, bar: AlarmBar) -> None:
+        row = QHBoxLayout(self._alarms)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(bar)
+        bar.state_changed.connect(self._show_alarm_state)
+        bar.tick()
 
-    def make_way(self, alarming: bool) -> None:
-        self._case.setVisible(not alarming)
+    def _show_alarm_state(self, standing: bool, words: str) -> None:
+        """Without an alarm, a line under the case's name tells what is off, paused or waiting."""
+        self._middle.setCurrentWidget(self._alarms if standing else self._case)
+        if words != self.alarm_note.text():
+            self.alarm_note.setText(words)
+            self.alarm_note.setToolTip(plain_tip(words))
+            self.alarm_note.setVisible(bool(words))
 
     def follow(self, tab: int, model: CaseModel) -> None:
         """Show which screen is in sight, with the clock and status of its model."""

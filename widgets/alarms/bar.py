@@ -109,6 +109,8 @@ class AlarmBar(QFrame):
     """The standing alarms, at a fixed height. Pausing stops the sound and nothing else."""
 
     limits_requested = Signal()
+    #: Whether any alarm stands, and what there is to say of the sound and of alarms that are off.
+    state_changed = Signal(bool, str)
 
     def __init__(
         self,
@@ -224,6 +226,8 @@ class AlarmBar(QFrame):
         else:
             cross = Qt.PenStyle.NoPen
         self.sound_label.setText(text)
+        words = " · ".join(filter(None, [text, self.messages.note]))
+        self.state_changed.emit(bool(self.messages.alarms), words)
         colours, paused = theme.current(), self.pause_action.isChecked()
         if (look := (cross, colours.name, paused)) != self._look:
             self._look = look

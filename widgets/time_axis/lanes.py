@@ -73,7 +73,9 @@ class Lane:
 
 
 def _of_monitor(name: str, role: str, low: float, high: float, step: float, places: int) -> Lane:
-    return Lane(name, numerics.label(name), numerics.usual_unit(name), role, low, high, step, places)
+    return Lane(
+        name, numerics.label(name), numerics.usual_unit(name), role, low, high, step, places
+    )
 
 
 #: For each lane, its sources from the best down.
