@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--profile",
         choices=("general", "sedation", "emergence"),
-        help="the alarms' profile with --headless (default: general, or the resumed case's)",
+        help="the alarms' profile (default: general, or the resumed case's)",
     )
     add = parser.add_argument_group("the patient, kept in the recording").add_argument
     add("--label", default="", metavar="TEXT", help="what tells this case from the others")
@@ -54,10 +54,10 @@ def run(arguments: argparse.Namespace) -> int:
     from depthscope.processing.live.live_case import Connection, LiveCase
     from depthscope.processing.recording import Patient
 
+    if arguments.profile and arguments.resume and not arguments.headless:
+        raise argparse.ArgumentError(None, "a resumed case keeps its profile; change it in Alarms")
     if arguments.indices and not arguments.headless:
         raise argparse.ArgumentError(None, "--indices needs --headless; the window has a menu")
-    if arguments.profile and not arguments.headless:
-        raise argparse.ArgumentError(None, "--profile needs --headless; the window has Alarms")
     if arguments.layout and arguments.headless:
         raise argparse.ArgumentError(None, "--layout is for the window, and --headless opens none")
     connection = Connection(
@@ -85,6 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
             connection=connection,
             weights=arguments.weights,
             layout=arguments.layout,
+            profile_id=arguments.profile or "general",
             **case,
         )
 
