@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from depthscope.app.workers.analysis import ENGINE_STEP_S
 from depthscope.app.workers.picture_maker import PictureMaker
+from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
 from depthscope.widgets.case_model import ReliefOptions, Terrain
 from depthscope.widgets.worker import load_engine
@@ -37,6 +38,7 @@ class ReliefMaker:
         self._history: SpectrumHistory | None = None
         self._held: tuple[object, Relief | None] = None, None
         self._top_uv, self._due = 0.0, 0.0
+        self._sampled: dict[int, Floats] = {}
         #: The terrain was made before the engine had read the case, so its height may not hold.
         self._provisional = False
 
@@ -108,7 +110,8 @@ class ReliefMaker:
         key = options.span_s, held_s and min(held_s, history.seconds)
         if self._held[0] != key:
             self._held = key, _relief(history, held_s, options) if held_s else None
-        self._top_uv = fitting_top_uv(self._case, history.seconds, 0 if afresh else self._top_uv)
+        before_uv = 0 if afresh else self._top_uv
+        self._top_uv = fitting_top_uv(self._case, history.seconds, before_uv, self._sampled)
         progress = history.progress if options.whole_case else 1.0
         return replace(
             terrain, relief=relief, held=self._held[1], top_uv=self._top_uv, progress=progress

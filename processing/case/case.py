@@ -12,6 +12,7 @@ from collections import defaultdict
 import numpy as np
 
 from depthscope.processing.arrays import Floats, Growing, Ints, padded_slice
+from depthscope.processing.case.frame_store import FrameStore
 from depthscope.processing.case.gate import Gate
 from depthscope.processing.case.sample_store import SampleStore
 from depthscope.processing.case.terms import REGISTERED, IndexTerms, too_narrow
@@ -42,7 +43,8 @@ class Case:
         self._tone_gate = Gate()
         self._raw = SampleStore()
         self._numerics: dict[str, tuple[Growing, float, str]] = {}
-        self._analysed = Growing(np.float32, (ANALYSIS_HZ,))
+        #: The rows of `frames`, to be read a few at a time.
+        self.frame_store = FrameStore()
         self._artefacts = Growing(np.uint32)
         self._quiet = Growing(np.uint32)
         self._spectra = Growing(np.float16, (len(SPECTRUM_HZ),))
@@ -90,7 +92,7 @@ class Case:
 
     def add_seconds(self, analysed: Floats, findings: Findings, spectra: Floats | None) -> None:
         """Take the engine's reading of the next seconds."""
-        self._analysed.extend(analysed)
+        self.frame_store.extend(analysed)
         if spectra is not None:
             self._spectra.extend(spectra)
         self._quiet.extend(findings.quiet)
@@ -138,7 +140,7 @@ class Case:
     @property
     def frames(self) -> Floats:
         """The analysed signal in µV, with shape (seconds, 125)."""
-        return self._analysed.values
+        return self.frame_store[:]
 
     @property
     def artefacts(self) -> Ints:
@@ -165,9 +167,10 @@ class Case:
 
     def analysed(self, start_s: float, stop_s: float) -> Floats:
         """The 125 Hz signal of that time, without offset and mains; NaN where there is none."""
-        return padded_slice(
-            self.frames.reshape(-1), round(start_s * ANALYSIS_HZ), round(stop_s * ANALYSIS_HZ)
-        )
+        start, stop = round(start_s * ANALYSIS_HZ), round(stop_s * ANALYSIS_HZ)
+        first = max(start // ANALYSIS_HZ, 0)
+        samples = self.frame_store[first : max(math.ceil(stop / ANALYSIS_HZ), 0)].reshape(-1)
+        return padded_slice(samples, start - first * ANALYSIS_HZ, stop - first * ANALYSIS_HZ)
 
     def numeric(self, name: str, times_s: Floats | Ints) -> Floats:
         """The monitor's value that stood at each time, or NaN."""

@@ -23,7 +23,7 @@ class Gate:
     def __init__(self) -> None:
         self._clean = Growing(np.int64)
         # For each time from 0 s: where its usable seconds start and stop in `clean`.
-        self._spans = Growing(np.int64, (2,))
+        self._spans = Growing(np.int32, (2,))
         self._spans.extend([[0, 0]])
 
     @property
@@ -46,7 +46,7 @@ class Gate:
 
     def spans(self, times_s: Ints, window_s: int) -> tuple[Ints, Ints]:
         """For each time, start and stop in `clean` of the latest `window_s` usable seconds."""
-        first, stop = self._spans.values[times_s].T
+        first, stop = self._spans.values[times_s].T.astype(np.int64)
         fresh = np.searchsorted(self.clean, times_s - window_s - STALE_LIMIT_S)
         return np.maximum(np.maximum(first, stop - window_s), fresh), stop
 

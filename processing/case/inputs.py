@@ -82,11 +82,11 @@ class Inputs:
 
         A second that follows a spoilt one is put after its own mirror image.
         """
-        clean, frames = self.gate.clean, self.case.frames
+        clean, frames = self.gate.clean, self.case.frame_store
         rows = clean[start:stop]
         alone = rows - 1 != clean[np.maximum(np.arange(start, stop) - 1, 0)]
         pairs = np.concatenate([frames[rows - 1], frames[rows]], axis=1, dtype=np.float64)
-        pairs[alone, :ANALYSIS_HZ] = frames[rows[alone], ::-1]
+        pairs[alone, :ANALYSIS_HZ] = pairs[alone, : ANALYSIS_HZ - 1 : -1]
         return pairs, alone
 
     def power(self, start: int, stop: int) -> Floats:
@@ -107,4 +107,4 @@ class Inputs:
         return span_means(self.power(first, int(stops[-1])), starts - first, stops - first)
 
     def _joined(self, start: int, stop: int) -> Floats:
-        return self.case.frames[self.gate.clean[start:stop]].astype(np.float64).ravel()
+        return self.case.frame_store[self.gate.clean[start:stop]].astype(np.float64).ravel()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import zlib
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,20 @@ from depthscope.processing.arrays import Floats, Growing, Ints
 
 #: No piece can have more levels than two bytes count.
 PIECE_SAMPLES = 1 << 16
+_HALF_BYTE = 128
+
+
+def _packed(codes: Ints) -> bytes:
+    """EEG moves by few levels a sample, so the high bytes of its steps take hardly any room."""
+    steps = (np.diff(codes, prepend=0) + _HALF_BYTE).astype("<u2")
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
+    return packer.compress(steps.view(np.uint8).reshape(-1, 2).T.tobytes()) + packer.flush()
+
+
+@lru_cache(maxsize=8)
+def _unpacked(packed: bytes) -> Ints:
+    low, high = np.frombuffer(zlib.decompress(packed), np.uint8).reshape(2, -1).astype(np.uint16)
+    return np.cumsum((high << 8 | low) - np.uint16(_HALF_BYTE), dtype=np.uint16)
 
 
 class _Piece(NamedTuple):
@@ -19,7 +35,7 @@ class _Piece(NamedTuple):
     """
 
     levels: Floats
-    codes: Ints | None
+    codes: bytes | None
 
     @classmethod
     def of(cls, samples: Floats) -> _Piece:
@@ -27,10 +43,12 @@ class _Piece(NamedTuple):
         bits, codes = np.unique(samples.view(np.int64), return_inverse=True)
         if bits.nbytes + 2 * len(samples) >= samples.nbytes:
             return cls(samples.copy(), None)
-        return cls(bits.view(np.float64), codes.astype(np.uint16))
+        return cls(bits.view(np.float64), _packed(codes))
 
     def part(self, start: int, stop: int) -> Floats:
-        return self.levels[slice(start, stop) if self.codes is None else self.codes[start:stop]]
+        if self.codes is None:
+            return self.levels[start:stop]
+        return self.levels[_unpacked(self.codes)[start:stop]]
 
 
 class SampleStore:

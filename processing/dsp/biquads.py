@@ -76,6 +76,16 @@ class Biquads:
         # Two delays for each section, and in the last row the level at the restart.
         self._state = np.full((len(sections) + 1, 2), np.nan)
 
+    @property
+    def state(self) -> Floats:
+        """A copy of what the filter remembers."""
+        return self._state.copy()
+
+    def from_state(self, state: Floats, x: Floats) -> Floats:
+        """What the filter gave for `x` when it had that state. Its own is left alone."""
+        flat = np.ascontiguousarray(x, np.float64).ravel()
+        return _run(flat, self._sections, state.copy()).reshape(x.shape)
+
     def __call__(self, x: Floats) -> Floats:
         """The next samples, filtered, in the shape of `x`."""
         flat = np.ascontiguousarray(x, np.float64).ravel()

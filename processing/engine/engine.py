@@ -7,6 +7,7 @@ neither the cutting of the input into blocks nor the size of a batch changes any
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Engine:
     and with `defaults=False` the default indices too are computed only when asked for.
     `weights` are a user's, or their files, and stand in for the shipped ones. With `tell`, a
     further index whose weights are damaged is told of once and left blank, and does not raise.
+    With `frugal`, the analysed signal of over an hour ago is made again whenever it is read.
     """
 
     def __init__(
@@ -43,12 +45,15 @@ class Engine:
         defaults: bool = True,
         weights: GivenWeights = (),
         tell: Callable[[str], object] | None = None,
+        frugal: bool = False,
     ) -> None:
         check_rate(case.rate_hz)
         self.case = case
         self._spectra, self._tell = spectra, tell
         self._default_ids = DEFAULT_IDS if defaults else ()
-        self._condition = Conditioner(case.rate_hz)
+        self._condition = Conditioner(case.rate_hz, repeatable=frugal)
+        if frugal:
+            case.frame_store.forget_old(partial(self._condition.again, case.raw_samples))
         self._inspect = Inspector(case.rate_hz)
         gates, chosen = {case.gate_for(index) for index in INDICES.values()}, by_index(weights)
         self._inputs = {gate: Inputs(case, gate, chosen) for gate in gates}

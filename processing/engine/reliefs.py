@@ -71,10 +71,13 @@ def relief(history: SpectrumHistory, start: int, stop: int) -> Relief:
     )
 
 
-def fitting_top_uv(case: Case, seconds: int, before_uv: float = 0.0) -> float:
+def fitting_top_uv(
+    case: Case, seconds: int, before_uv: float = 0.0, known: dict[int, Floats] | None = None
+) -> float:
     """The top of a scale for the first `seconds`: the case's strong α stands half as high.
 
     It comes from the whole case, so a quiet span stays low, and keeps `before_uv` while that fits.
+    `known` keeps the spectra of the sampled seconds for the next call.
     """
     stride = 1 << (seconds // _SAMPLED_S).bit_length()
     rows = np.arange(0, seconds, stride)
@@ -82,7 +85,12 @@ def fitting_top_uv(case: Case, seconds: int, before_uv: float = 0.0) -> float:
     rows = rows[np.bitwise_count(case.quiet[rows]) < QUIET_SLOTS // 2]
     if len(rows) < 10:
         return before_uv or FIRST_TOP_UV
-    power = power_by_hertz(case.frames[rows])
+    known = {} if known is None else known
+    for row in known.keys() - rows.tolist():
+        del known[row]
+    if len(new := np.setdiff1d(rows, [*known]).astype(int)):
+        known |= zip(new.tolist(), map(np.copy, power_by_hertz(case.frame_store[new])), strict=True)
+    power = np.array([*known.values()])
     alpha = np.percentile(np.sqrt(2 * power[:, 7:15].max(axis=1)), 75)
     delta = np.percentile(np.sqrt(2 * power[:, 1:4].max(axis=1)), 90)
     needed = max(_TOP_OVER_ALPHA * alpha, min(_TOP_OVER_DELTA * delta, 8 * alpha))

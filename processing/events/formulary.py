@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import stored
@@ -149,7 +150,7 @@ def load(path: Path) -> tuple[Entry, ...]:
     """The user's list, or `DEFAULT` if they have none. Raises `InputError` for one to leave be."""
     try:
         with path.open("rb") as file:
-            fields = json.loads(file.read(_MAX_BYTES))
+            fields = _parsed(file.read(_MAX_BYTES))
         if fields["format"] != FORMAT:
             raise ValueError("another format")
         if (version := stored.number(fields["version"])) <= VERSION:
@@ -178,6 +179,13 @@ def save(path: Path, entries: Iterable[Entry]) -> None:
     with replacing(path) as draft:
         text = json.dumps(fields, indent=1, ensure_ascii=False)
         draft.write_bytes(f"{text}\n".encode(errors="backslashreplace"))
+
+
+def _parsed(content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except UnicodeDecodeError:  # An older editor on Windows has saved its µ.
+        return json.loads(content.decode("cp1252"))
 
 
 def _entry_of(fields: stored.Fields) -> Entry:

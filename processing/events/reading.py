@@ -133,7 +133,9 @@ def _drug(text: str, words: str) -> Drug | None:
 
 def _dosed(name: str, doses: list[re.Match[str]], words: str) -> Drug:
     if len(doses) != 1:
-        return Drug(name, 0.0, "", Delivery.RATE) if _STOPPED.search(words) else Drug(name)
+        if _STOPPED.search(words):
+            return Drug(name, 0.0, "", Delivery.RATE)
+        return Drug(name, delivery=Delivery.RATE if "infusion" in words else Delivery.BOLUS)
     amount, unit = doses[0].group("amount", "unit")
     amount = amount.replace(",", "" if _THOUSANDS.fullmatch(amount) else ".")
     unit = re.sub(r"/hr$", "/h", _MICROGRAMS.sub("µg", unit.replace(" ", "")))

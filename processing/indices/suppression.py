@@ -76,7 +76,7 @@ def under_muscle(case: Case, times_s: Ints) -> Bools:
     usable = case.artefacts[rows] & _NO_EEG == 0
     quiet = case.quiet[max(times_s[0] - muscle_cover.MEMORY_S, 0) : rows.stop]
     suppressed = np.bitwise_count(quiet) >= _SHORTEST_SLOTS
-    return muscle_cover.covered(case.frames[rows], usable, suppressed, times_s - rows.start)
+    return muscle_cover.covered(case.frame_store[rows], usable, suppressed, times_s - rows.start)
 
 
 def _start(inputs: Inputs) -> Compute:

@@ -231,7 +231,7 @@ class CaseRecord:
     def snapshot(self) -> Recording:
         """All that the record holds now, as a recording of its own."""
         notes, recording = self.notebook.notes, self.recording
-        if self.growing and not len(recording.eeg):
+        if self._is_live:
             first, *further = self.recorded_leads
             eeg = first.case.raw_samples[:]
             others = tuple(
@@ -264,6 +264,10 @@ class CaseRecord:
 
         return export(self.snapshot(), path, **options)
 
+    @property
+    def _is_live(self) -> bool:
+        return self.growing and not len(self.recording.eeg)
+
     def _put_first(self, name: str) -> None:
         self.leads = tuple(sorted(self.recorded_leads, key=lambda lead: lead.name != name))
 
@@ -291,7 +295,11 @@ class CaseRecord:
             from depthscope.processing.engine.engine import Engine
 
             lead.engine = Engine(
-                lead.case, spectra=self._spectra, weights=lead.weights, tell=self.tell
+                lead.case,
+                spectra=self._spectra,
+                weights=lead.weights,
+                tell=self.tell,
+                frugal=self._is_live,
             )
         return lead.engine
 

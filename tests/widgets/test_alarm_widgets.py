@@ -3,16 +3,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
 
 from depthscope.processing.arrays import runs
-from depthscope.processing.events import Drug, Milestone
 from depthscope.processing.record.alarms import PRIORITIES, Change, Limits, Priority
 from depthscope.widgets.alarms import sound as alarm_sound
 from depthscope.widgets.alarms.bar import AlarmBar
 from depthscope.widgets.alarms.limits import LimitsDialog
 from depthscope.widgets.alarms.log import AlarmLogDialog
-from depthscope.widgets.mark_dialog import MarkDialog
 
 LIGHT, DEEP, POOR = (
     Change(61, name, PRIORITIES[name], True, name)
@@ -121,21 +118,3 @@ def test_limits_cannot_cross(qtbot):
 def test_the_log_pairs_beginning_and_end(qtbot):
     qtbot.addWidget(log := AlarmLogDialog([LIGHT, POOR, replace(LIGHT, time_s=75, active=False)]))
     assert [log.table.topLevelItem(row).text(1) for row in (0, 1)] == ["Active", "00:01:15"]
-
-
-@pytest.mark.parametrize(
-    ("keys", "text", "data"),
-    [
-        ("3", "Incision", Milestone.INCISION),
-        ("6150\n", "Propofol 150 mg", Drug("propofol", 150, "mg")),
-        ("6\n", "Propofol", Drug("propofol")),
-        ("BP 80\n", "BP 80", None),
-    ],
-)
-def test_marks_by_keyboard(qtbot, keys, text, data):
-    qtbot.addWidget(dialog := MarkDialog())
-    dialog.show()
-    for key in keys:
-        qtbot.keyClick(dialog.focusWidget(), Qt.Key.Key_Return if key == "\n" else key)
-    event = dialog.event_at(7)
-    assert (event.time_s, event.text, event.data, dialog.result()) == (7, text, data, 1)

@@ -72,7 +72,7 @@ class Tracker:
         used = active(case, rows)
         position = np.r_[0, np.cumsum(used)]
         starts, stops = position[starts - first], position[stops - first]
-        levels = continuity.half_second_levels(case.frames[rows[used]])
+        levels = continuity.half_second_levels(case.frame_store[rows[used]])
         x = continuity.with_dips(measures(self._inputs, first, last)[used], levels, starts, stops)
         spoilt = case.artefacts[times_s - 1] & Artefact.SPOILT.value != 0
         return x, spoilt | (stops - starts < _LEAST_ACTIVE_S)

@@ -40,7 +40,7 @@ def test_a_mark_is_saved_and_shared_and_a_replay_knows_no_future(
     window, qtbot, settle, written, path
 ):
     dialog = window.marker.ask()
-    qtbot.keyClick(dialog, "3")
+    qtbot.keyClicks(dialog.edit, "Incision\r")
     window.screens.turn_to(window.review)
     settle(window)
     with window.notes.editing() as notebook:

@@ -54,7 +54,7 @@ def test_a_converters_samples_take_under_a_third_of_their_size(signal):
         store.extend(signal[:PIECE_SAMPLES])
     held_bytes, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert 2 * len(store) <= held_bytes < 8 * len(store) / 3
+    assert len(store) <= held_bytes < 8 * len(store) / 3
 
 
 def test_a_packed_case_gives_the_values_of_its_file():
