@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -32,15 +31,6 @@ def clock(time_s: float) -> str:
     """Elapsed time as hh:mm:ss."""
     minutes, seconds = divmod(int(time_s), 60)
     return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
-
-
-def parse_time(text: str) -> float | None:
-    """Seconds from "hh:mm:ss", "mm:ss" or plain seconds; None for anything else."""
-    match = re.fullmatch(r"(?:(?:(\d+):)?(\d+):)?(\d+(?:[.,]\d*)?)", text.strip())
-    if match is None:
-        return None
-    hours, minutes, seconds = (float(each.replace(",", ".")) for each in match.groups("0"))
-    return 3600 * hours + 60 * minutes + seconds
 
 
 def plain_tip(text: str) -> str:

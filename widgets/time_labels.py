@@ -68,6 +68,12 @@ def read_time(text: str, clock: Clock | None, near_s: float, end_s: float) -> fl
     return 0.0 if -(1 if match[3] else 60) < best_s < 0 else best_s
 
 
+def time_hint(clock: Clock | None, end_s: float) -> str:
+    """What `read_time` takes."""
+    span = f"from {time_text(0, clock)} to {time_text(end_s, clock)}"
+    return f"By the clock, {span}; or +hh:mm:ss into the case" if clock else f"Seconds, or {span}"
+
+
 def read_length(text: str) -> float | None:
     """Seconds from "hh:mm:ss", "mm:ss" or plain seconds; None for anything else."""
     match = re.fullmatch(r"(?:(?:(\d+):)?(\d+):)?(\d+(?:[.,]\d*)?)", text.strip())

@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from depthscope.app.bedside.screen import MAIN_INDEX
 from depthscope.app.review.pipeline import ReviewPipeline
 from depthscope.app.review.training_check import training_caveats, unchecked
 from depthscope.app.window.screen import GAP, Screen
@@ -21,13 +20,12 @@ from depthscope.widgets.job import Job
 from depthscope.widgets.notebook_model import NotebookModel
 from depthscope.widgets.readout import Readout
 from depthscope.widgets.review.model import ReviewModel
-from depthscope.widgets.review.navigation import PlotCursor
+from depthscope.widgets.review.navigation import attach_cursor
 from depthscope.widgets.review.side_tabs import SideTabs
 from depthscope.widgets.review.timeline import Timeline
-from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.tiles import DEFAULT_TILES, Tiles
+from depthscope.widgets.time_axis.panel import TimeAxis
 from depthscope.widgets.traces import Traces
-from depthscope.widgets.trend import Trend
 from depthscope.widgets.worker import describe
 
 #: A growing case gets new proposals after this much more signal.
@@ -56,9 +54,7 @@ class Review(Screen):
         self._proposed_at_s: int | None = None
         self._check_due = False
         self.timeline = Timeline(model, notes)
-        self.trend = Trend(model, MAIN_INDEX, name_events=False)
-        self.trend.span.hide()
-        self.spectra = SpectralArray(model)
+        self.trend = TimeAxis(model, reviewed=True)
         self.tabs = SideTabs(model, notes)
         self.readout = Readout(model)
         self.readout.why.hide()
@@ -68,11 +64,8 @@ class Review(Screen):
         self.hilbert.setMinimumHeight(170)  # On a low display it gives way to the overview.
         self.tiles = Tiles(model)
         self.tiles.chooser.restore(list(DEFAULT_TILES[:2]))
-        self.trend.stand_above(self.spectra)
-        self.trend.margin_changed.connect(self.timeline.lanes.set_right_margin)
-        self.timeline.lanes.set_right_margin(self.trend.margin)
-        for plot in (self.trend.plot, self.spectra.plot):
-            PlotCursor(plot, model)
+        self.timeline.lanes.set_right_margin(self.trend.canvas.right_px)
+        attach_cursor(self.trend.canvas, model)
         self._lay_out()
 
         notes.changed.connect(self._show_notes)
@@ -111,7 +104,7 @@ class Review(Screen):
         self.tabs.events.set_add_key("" if lender else "M")  # In a live case M means "now".
         model.has_eeg = bool(lender) or record.has_eeg
         self.show_all_panels()
-        for widget in (self.spectra, self._signal, self.hilbert):
+        for widget in (self._signal, self.hilbert):
             widget.setVisible(model.has_eeg)
         low = self.readout.minimumHeight()
         self.readout.setMaximumHeight(self.maximumHeight() if model.has_eeg else low)
@@ -173,6 +166,14 @@ class Review(Screen):
         else:
             return super().escape()
         return True
+
+    def toggle_enlarged(self, panel: QWidget) -> None:
+        super().toggle_enlarged(panel)
+        self.trend.set_events_named(self.enlarged is self.trend)
+
+    def show_all_panels(self) -> None:
+        super().show_all_panels()
+        self.trend.set_events_named(False)
 
     def show_table(self, also: Sequence[str] = ()) -> None:
         """Fill the screen with the table of indices, with these among its rows."""
@@ -253,9 +254,7 @@ class Review(Screen):
     def _lay_out(self) -> None:
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         self._signal: QWidget = self.split("signal", down, (self.traces, 84), (self.tiles, 16))
-        overview = self.split(
-            "overview", down, (self.timeline, 1), (self.trend, 49), (self.spectra, 50)
-        )
+        overview = self.split("overview", down, (self.timeline, 1), (self.trend, 99))
         top = self.split("top", across, (overview, 75), (self.tabs, 25))
         bottom = self.split(
             "bottom", across, (self.readout, 17), (self._signal, 49), (self.hilbert, 34)
@@ -267,7 +266,6 @@ class Review(Screen):
         self.adopt_panels(
             self.timeline,
             self.trend,
-            self.spectra,
             self.tabs,
             self.readout,
             self.traces,

@@ -6,7 +6,6 @@ from typing import Any
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from depthscope.app.bedside.screen import MAIN_INDEX
 from depthscope.app.teaching.moment_page import (
     ACROSS,
     DOWN,
@@ -20,12 +19,11 @@ from depthscope.app.teaching.page import Material
 from depthscope.app.window.screen import WHOLE
 from depthscope.widgets.hilbert.panel import SPANS_S, HilbertPanel
 from depthscope.widgets.readout import Readout
-from depthscope.widgets.review.navigation import PlotCursor
-from depthscope.widgets.spectral_array import SpectralArray
+from depthscope.widgets.review.navigation import attach_cursor
 from depthscope.widgets.teaching.spectrum import Spectrum
 from depthscope.widgets.tiles import Tiles
+from depthscope.widgets.time_axis.panel import TimeAxis
 from depthscope.widgets.traces import Traces
-from depthscope.widgets.trend import Trend
 from depthscope.widgets.why import WhyPanel
 
 VIEWS = ("all", "signal", "course", "hilbert")
@@ -52,21 +50,15 @@ class EegPage(_CasePage):
     def __init__(self, material: Material) -> None:
         super().__init__(material)
         model = self.model
-        self.trend, self.spectra = Trend(model, MAIN_INDEX), SpectralArray(model)
+        self.trend = TimeAxis(model, fixed=True)
         self.tiles = Tiles(model)
         self.tiles.fix(["suppression_ratio", "sef95"])
-        for control in (self.trend.span, self.trend.chooser):
-            control.hide()
-        self.trend.menu.removeAction(self.trend.menu.actions()[-1])
-        self.trend.stand_above(self.spectra)
-        for plot in (self.trend.plot, self.spectra.plot):
-            PlotCursor(plot, model)
+        attach_cursor(self.trend.canvas, model)
         model.moved.connect(self._pass_cursor)
-        self._course = split(DOWN, (self.trend, 50), (self.spectra, 50))
         self._signal = split(ACROSS, (self.traces, 68), (self.spectrum, 32))
         self._numbers = split(DOWN, (self.readout, 75), (self.tiles, 25))
         self.hilbert = HilbertPanel(model)
-        self._lower = split(ACROSS, (self._numbers, 20), (self._course, 42), (self.hilbert, 38))
+        self._lower = split(ACROSS, (self._numbers, 20), (self.trend, 42), (self.hilbert, 38))
         self._fill(split(DOWN, (self._signal, 40), (self._lower, 60)))
 
     def apply(self, settings: dict[str, Any]) -> None:
@@ -75,7 +67,7 @@ class EegPage(_CasePage):
         view = settings.get("view", "all")
         self._lower.setVisible(view != "signal")
         self._signal.setVisible(view in ("all", "signal"))
-        self._course.setVisible(view != "hilbert")
+        self.trend.setVisible(view != "hilbert")
         self.hilbert.setVisible(view != "course")
         shares = 20, 42, 80 if view == "hilbert" else 38
         self._lower.setSizes([WHOLE * each // 100 for each in shares])

@@ -23,11 +23,10 @@ from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import Label
 from depthscope.widgets.hilbert.panel import HilbertPanel
 from depthscope.widgets.readout import Readout
-from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.teaching.concentration import ConcentrationPanel
 from depthscope.widgets.tiles import Tiles
+from depthscope.widgets.time_axis.panel import TimeAxis
 from depthscope.widgets.traces import Traces
-from depthscope.widgets.trend import Trend
 
 WARNING = "SIMULATED PATIENT · for teaching only · no guide to dosing"
 DEFAULTS: dict[str, Any] = {
@@ -57,17 +56,15 @@ class PatientPage(Page):
         self.banner.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.banner.setWordWrap(True)
         self.readout, self.traces = Readout(model), Traces(model)
-        self.trend, self.spectra = Trend(model, "depth"), SpectralArray(model)
+        self.trend = TimeAxis(model)
         self.concentration, self.tiles = ConcentrationPanel(model), Tiles(model)
         self.hilbert = HilbertPanel(model)
         self.readout.why.hide()
         set_traces(self.traces, {"speed_mm_s": 15})
         self.tiles.chooser.restore(TILES)
-        self.trend.stand_above(self.spectra)
 
         moment = split(ACROSS, (self.readout, 24), (self.traces, 48), (self.concentration, 28))
-        history = split(DOWN, (self.trend, 46), (self.spectra, 54))
-        course = split(ACROSS, (self.hilbert, 44), (history, 56))
+        course = split(ACROSS, (self.hilbert, 44), (self.trend, 56))
         views, row, column = QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         views.addWidget(split(DOWN, (moment, 40), (course, 60)), 1)
         views.addWidget(self.tiles)

@@ -22,6 +22,7 @@ from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
 
 FILTER_NAMES = {key: each.name for key, each in FILTERS.items()}
+TIME_NAMES = {"clock": "By the &clock, where the start is known", "elapsed": "&Elapsed"}
 THEMES = {each.name: each for each in (theme.DARK, theme.LIGHT)}
 
 
@@ -50,6 +51,12 @@ def add_view_menu(bar: QMenuBar, screens: Screens, settings: Settings) -> QMenu:
     menu, names = bar.addMenu("&View"), {name: name.capitalize() for name in THEMES}
     themes, default = menu.addMenu("&Theme"), theme.current().name
     _add_choice(themes, settings, "theme", names, default, lambda name: theme.apply(THEMES[name]))
+
+    def tell_time(kind: str) -> None:
+        for screen in screens.all:
+            screen.model.clock_time = kind == "clock"
+
+    _add_choice(menu.addMenu("T&ime"), settings, "time", TIME_NAMES, "clock", tell_time)
     menu.addSeparator()
     for number, screen in enumerate(screens.all):
         menu.addAction(screen.name.capitalize(), f"F{5 + number}", partial(screens.turn_to, screen))

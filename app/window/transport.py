@@ -11,7 +11,8 @@ from depthscope.app.bedside.player import Player
 from depthscope.app.review.screen import Review
 from depthscope.app.window.screens import Screens
 from depthscope.app.window.top_bar import TopBar
-from depthscope.widgets.controls import action, clock, parse_time
+from depthscope.widgets.controls import action
+from depthscope.widgets.time_labels import read_time, time_hint, time_text
 
 
 class Transport(QObject):
@@ -56,14 +57,19 @@ class Transport(QObject):
         self._target.set_paused(self.pause.isChecked())
 
     def _ask_time(self) -> None:
-        now = clock(self._screens.current.model.now_s)
-        label = "Time (hh:mm:ss, or seconds)"
-        text, accepted = QInputDialog.getText(self._page, "Go to time", label, text=now)
-        if accepted and (record := self._player.record):
-            time_s = parse_time(text)
-            length_s = max(record.recording.duration_s, record.case.duration_s)
-            if time_s is None or time_s > length_s:
-                self.failed.emit(f"Give a time from 00:00:00 to {clock(length_s)}.")
+        model, record = self._screens.current.model, self._player.record
+        if record is None:
+            return
+        length_s = max(record.recording.duration_s, record.case.duration_s)
+        clock, now_s = model.clock, model.now_s
+        text, accepted = QInputDialog.getText(
+            self._page, "Go to time", time_hint(clock, length_s), text=time_text(now_s, clock)
+        )
+        if accepted and record is self._player.record:
+            time_s = read_time(text, clock, now_s, length_s)
+            if time_s is None or not 0 <= time_s <= length_s:
+                first, last = time_text(0, clock), time_text(length_s, clock)
+                self.failed.emit(f"Give a time from {first} to {last}.")
             else:
                 self.go_to(time_s)
 

@@ -5,24 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from painted import mask
-from PySide6.QtCore import QEvent, QPointF
-from PySide6.QtGui import QHelpEvent
-from PySide6.QtWidgets import QApplication, QToolTip
 
 from depthscope.processing.arrays import runs
-from depthscope.processing.case import ANALYSIS_HZ, SPECTRUM_HZ, Case
-from depthscope.processing.indices import INDICES
+from depthscope.processing.case import ANALYSIS_HZ, Case
 from depthscope.processing.quality.artefacts import Artefact, Findings
-from depthscope.processing.recording import Event, Numeric, Recording
+from depthscope.processing.recording import Recording
 from depthscope.widgets import theme
-from depthscope.widgets.binning import MAX_BINS, Binned, extremes, means
+from depthscope.widgets.binning import Binned, extremes, means
 from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.readout import Readout
-from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.tiles import Tiles
 from depthscope.widgets.trace_marks import find_marks
 from depthscope.widgets.traces import Traces
-from depthscope.widgets.trend import Trend
 
 CAUTERY = Artefact.CAUTERY | Artefact.SPOILT
 
@@ -101,64 +95,6 @@ def test_a_number_that_trails_the_signal_is_withdrawn(qapp):
     assert model.reading("sef95").value == 20
 
 
-def test_the_spectral_array_puts_power_at_its_time_and_frequency(qtbot):
-    case = Case.of(Recording(np.zeros(125 * 3000), 125))
-    spectra = np.full((3000, len(SPECTRUM_HZ)), -30.0)
-    spectra[1000:2000, SPECTRUM_HZ == 10] = 30
-    spectra[2400:2700] = np.nan
-    spectra[300:500] = 30
-    flags = np.zeros(3000, np.uint16)
-    flags[300:500], flags[700] = CAUTERY, Artefact.BLINK | Artefact.MAINS
-    fill(case, flags, spectra)
-    panel = shown(qtbot, SpectralArray, case)
-    plot = panel.plot
-
-    def at(time_s, hz):
-        point = plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(time_s, hz)))
-        point *= plot.devicePixelRatioF()
-        return point.y(), point.x()
-
-    hot = mask(plot, "#7a0403")
-    assert [hot[at(time_s, 10)] for time_s in (950, 1050, 1950, 2050)] == [False, True, True, False]
-    assert not hot[at(1500, 9.5)]
-    assert not hot[at(1500, 10.5)]
-    assert mask(plot, theme.current().panel, 1)[at(2550, 20)]
-    assert not hot[at(400, 20)]
-    assert mask(plot, theme.current().warning)[at(400, 42)]
-    assert [name for name, each in panel.marks.labels.items() if each.isVisible()] == [
-        "Electrocautery"
-    ]
-    assert panel.marks.tip(400) == "00:06:40\nElectrocautery: not used by the indices"
-    assert panel.marks.tip(698, reach_s=3) == "00:11:38\nBlink\nMains"
-    assert panel.marks.tip(900) == "00:15:00\nClean signal"
-    point = plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(400, 20)))
-    QApplication.sendEvent(plot.viewport(), QHelpEvent(QEvent.Type.ToolTip, point, point))
-    assert "Electrocautery" in QToolTip.text()
-    QToolTip.hideText()
-
-
-def test_the_trend_keeps_a_brief_peak_in_a_long_case_on_its_own_axis(qtbot):
-    bis = Numeric(np.array([0.0]), np.array([45.0]), hold_s=1e6)
-    events = [Event(9000, "<b>{value} {x}")]
-    case = Case.of(Recording(np.zeros(64 * 20_000), 64, numerics={"bis": bis}, events=events))
-    low, high = INDICES["sampen"].range
-    values = np.full(20_000, low + (high - low) / 4)
-    values[12_345] = high
-    case.add_values("sampen", values)
-    trend = shown(qtbot, lambda model: Trend(model, "sampen"), case)
-    times_s, heights = trend.curves["sampen"].getData()
-    assert len(heights) <= 2 * MAX_BINS
-    assert (heights.min(), heights.max()) == pytest.approx((25, 100))
-    assert times_s[heights.argmax()] == pytest.approx(12_345, abs=32)
-    assert set(trend.curves["bis"].getData()[1]) == {45}
-    assert trend.marks[events[0]].label.textItem.toPlainText() == events[0].text
-    trend.chooser.toggle_index("sef95")
-    assert len(trend.axes) == 2
-    assert trend.model.wanted(history=True) == {"sampen", "sef95"}
-    trend.span.setCurrentText("10 min")
-    assert trend.plot.viewRange()[0] == [19_400, 20_000]
-
-
 def scored(flags, **columns):
     """A case with these artefacts and index values; depth is 45 within 38-52 unless given."""
     case = Case.of(Recording(np.zeros(125 * len(flags)), 125))
@@ -201,16 +137,6 @@ def test_muscle_is_given_in_a_word_and_in_microvolts(qtbot, muscle_uv, word):
     row = shown(qtbot, Tiles, scored([0] * 20, muscle=muscle_uv))
     tile = row.tiles["muscle"]
     assert (tile.name.text(), tile.number.text) == (f"Muscle {muscle_uv} µV", word)
-
-
-def test_the_likely_range_is_a_band_that_breaks_where_depth_is_blank(qtbot):
-    blank = np.where(np.arange(300) // 100 == 1, np.nan, 1)
-    case = scored([0] * 300, depth=45 * blank, depth_low=38 * blank, depth_high=52 * blank)
-    trend = shown(qtbot, lambda model: Trend(model, "depth"), case)
-    points = [(50, 39), (250, 51), (50, 37), (250, 53), (150, 45)]
-    assert [trend.band.path().contains(QPointF(*each)) for each in points] == [1, 1, 0, 0, 0]
-    trend.chooser.toggle_index("depth")
-    assert trend.band.path().isEmpty()
 
 
 def test_the_trace_marks_bursts_suppressions_and_findings_that_overlap():

@@ -80,6 +80,7 @@ class HilbertPanel(Panel):
         self._probe_soon.timeout.connect(lambda: probe())
         model.snapshot_changed.connect(self._refresh)
         model.terrain_changed.connect(self._refresh)
+        model.clock_changed.connect(self._refresh)
         if isinstance(model, ReviewModel):
             model.moved.connect(self._mark_moments)
             self.view.time_clicked.connect(self._move_cursor)

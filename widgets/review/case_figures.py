@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QWidget
 from depthscope.processing.case import Case
 from depthscope.widgets import theme
 from depthscope.widgets.controls import Label, clock
+from depthscope.widgets.time_labels import Clock, time_text
 
 BLANK = "–"
 #: After a refresh a view rests this many times as long as the refresh took.
@@ -75,6 +76,7 @@ class CaseFigures(QWidget):
         self._case: Case | None = None
         self._selection: tuple[float, float] | None = None
         self._drawn: object = None
+        self._clock: Clock | None = None
         self._rest = QTimer(self, singleShot=True)
         self._rest.timeout.connect(self._refresh_in_sight)
 
@@ -87,6 +89,11 @@ class CaseFigures(QWidget):
         self._selection = (min(selection), max(selection)) if selection else None
         if not self._rest.isActive():
             self._refresh_in_sight()
+
+    def set_clock(self, clock: Clock | None) -> None:
+        if clock != self._clock:
+            self._clock = clock
+            self._restyle()
 
     @property
     def ready(self) -> bool:
@@ -115,7 +122,9 @@ class CaseFigures(QWidget):
     def _scope(self) -> str:
         if self._selection is None:
             return "Whole case"
-        return "{} to {}".format(*(clock(max(time_s, 0)) for time_s in self._selection))
+        return "{} to {}".format(
+            *(time_text(max(time_s, 0), self._clock) for time_s in self._selection)
+        )
 
     def _inputs(self) -> object:
         """All but the selection that the figures depend on, cheap to get and to compare."""

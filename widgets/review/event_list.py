@@ -33,6 +33,7 @@ class EventList(QWidget):
         super().__init__()
         self._model, self._notes = model, notes
         self._listed: tuple[Event, ...] = ()
+        self._began = ""
         self.list = QTreeWidget()
         self.list.setRootIsDecorated(False)
         self.list.setUniformRowHeights(True)
@@ -81,6 +82,7 @@ class EventList(QWidget):
         column.addLayout(buttons)
         column.addWidget(self._saved)
         notes.changed.connect(self._refresh)
+        model.updated.connect(self._follow_clock)
         theme.on_change(self._restyle)
         self._restyle()
         self._refresh()
@@ -108,7 +110,7 @@ class EventList(QWidget):
             self.ask(Event(start_s, "", stop_s - start_s), new=True)
 
     def ask(self, event: Event, *, new: bool = False) -> None:
-        dialog = EventDialog(self, event, self._model.end_s)
+        dialog = EventDialog(self, event, self._model.end_s, self._model.clock)
 
         def accept() -> None:
             if answer := dialog.answer:
@@ -162,18 +164,27 @@ class EventList(QWidget):
             with self._notes.editing() as notebook:
                 notebook.rewrite(event, None)
 
+    def _follow_clock(self) -> None:
+        if self._model.time_text(0) != self._began:
+            self._refresh()
+
     def _refresh(self) -> None:
         stages, events, chosen = self._notes.stages, self._notes.events, self.chosen
+        time_text, began = self._model.time_text, self._model.time_text(0)
         for stage, (start_s, _) in stages.beginnings.items():
             mark = PROPOSED * (stage in stages.proposed)
-            self._starts[stage].setText("not marked" if start_s is None else clock(start_s) + mark)
-        if events != self._listed:
-            self._listed = events
+            self._starts[stage].setText(
+                "not marked" if start_s is None else time_text(start_s) + mark
+            )
+        if (events, began) != (self._listed, self._began):
+            self._listed, self._began = events, began
             self.list.blockSignals(True)
             self.list.clear()
             for event in self._listed:
                 length = clock(event.duration_s) if event.duration_s else ""
-                item = QTreeWidgetItem([clock(event.time_s), length, " ".join(event.text.split())])
+                item = QTreeWidgetItem(
+                    [time_text(event.time_s), length, " ".join(event.text.split())]
+                )
                 item.setToolTip(2, plain_tip(event.text))
                 self.list.addTopLevelItem(item)
             if chosen:

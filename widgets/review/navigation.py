@@ -1,28 +1,20 @@
-"""The mouse on Review's time axis, and the cursor and selection drawn over a plot."""
+"""The mouse on Review's time axis, and its cursor and selection."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from depthscope.widgets import theme
 from depthscope.widgets.review.model import ReviewModel
-from depthscope.widgets.time_plot import TimePlot
+from depthscope.widgets.time_axis.canvas import Canvas
 
 NOTCH = 120
 ZOOM_PER_NOTCH = 1.5
 PAN_PER_NOTCH = 0.15
 Button, Key = Qt.MouseButton, Qt.KeyboardModifier
-
-
-def selection_colour() -> QColor:
-    colour = QColor(theme.current().text)
-    colour.setAlpha(55)
-    return colour
 
 
 class Navigator(QObject):
@@ -83,35 +75,13 @@ class Navigator(QObject):
             self._model.zoom(ZOOM_PER_NOTCH**up, self._time_at(event.position()))
 
 
-class PlotCursor(QObject):
-    """Makes a plot over time show, and move, the model's cursor and selection."""
+def attach_cursor(canvas: Canvas, model: ReviewModel) -> None:
+    """Make a time axis show, and move, the model's cursor and selection."""
 
-    def __init__(self, plot: TimePlot, model: ReviewModel) -> None:
-        super().__init__(plot)
-        self._plot, self._model = plot, model
-        self._line = pg.InfiniteLine()
-        self._region = pg.LinearRegionItem(movable=False)
-        for item in (self._region, self._line):
-            item.setZValue(20)
-            plot.addItem(item, ignoreBounds=True)
-        Navigator(plot.viewport(), model, self._time_at)
-        for signal in (model.moved, model.selection_changed):
-            signal.connect(self._place)
-        theme.on_change(self._restyle)
-        self._restyle()
-        self._place()
+    def place() -> None:
+        canvas.show_cursor(model.now_s, model.selection)
 
-    def _time_at(self, point: QPointF) -> float:
-        box, (start_s, stop_s) = self._plot.plotItem.vb.geometry(), self._model.time_range()
-        return float(start_s + (point.x() - box.left()) / max(box.width(), 1) * (stop_s - start_s))
-
-    def _place(self) -> None:
-        self._line.setPos(self._model.now_s)
-        self._region.setVisible(self._model.selection is not None)
-        self._region.setRegion(self._model.selection or (0, 0))
-
-    def _restyle(self) -> None:
-        self._line.setPen(self._plot.pen(theme.current().text, 2))
-        self._region.setBrush(selection_colour())
-        for edge in self._region.lines:
-            edge.setPen(theme.current().text)
+    Navigator(canvas, model, canvas.time_at)
+    for signal in (model.moved, model.selection_changed):
+        signal.connect(place)
+    place()

@@ -133,10 +133,11 @@ class SideTabs(Panel):
         self._waiting.setVisible(figures and model.case is not None and not self._analysed)
         case = model.case if self._analysed else None
         lengths = [len(case.column(each)) for each in INDICES] if case else []
-        state = (case, model.selection, model.events, *lengths)
+        state = (case, model.selection, model.events, model.clock, *lengths)
         if figures and self._shown.get(page) != state:
             self._shown = {k: v for k, v in self._shown.items() if v[0] is case} | {page: state}
             panel = next(each for each in panels if each is page)
+            panel.set_clock(model.clock)
             panel.show_case(case, model.selection)
 
     def _turn_to(self, number: int) -> None:

@@ -21,7 +21,7 @@ from depthscope.processing.record.states import TARGET_RANGE
 from depthscope.processing.record.summary import Episode, Summary, summarise, with_alpha_losses
 from depthscope.widgets import theme
 from depthscope.widgets.colours import DOUBT_ROLES
-from depthscope.widgets.controls import Label, clock, plain_tip
+from depthscope.widgets.controls import Label, plain_tip
 from depthscope.widgets.review.case_figures import (
     CaseFigures,
     figure,
@@ -31,6 +31,7 @@ from depthscope.widgets.review.case_figures import (
     set_note,
     style_rows,
 )
+from depthscope.widgets.time_labels import time_text
 
 _LOW, _HIGH = TARGET_RANGE
 #: The parts of the bar: their words, and their colour's role in the theme.
@@ -191,7 +192,12 @@ class SummaryPanel(CaseFigures):
         self.episodes.clear()
         items = []
         for each in episodes:
-            cells = [each.label, clock(each.start_s), length(each.duration_s), each.detail]
+            cells = [
+                each.label,
+                time_text(each.start_s, self._clock),
+                length(each.duration_s),
+                each.detail,
+            ]
             item = QTreeWidgetItem(cells)
             item.setData(0, Qt.ItemDataRole.UserRole, each.start_s)
             item.setForeground(0, QColor(getattr(theme.current(), _ROLES[each.kind])))

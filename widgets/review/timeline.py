@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_left, bisect_right
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from depthscope.processing.arrays import runs
@@ -18,13 +17,15 @@ from depthscope.processing.events import PROPOSED, Event
 from depthscope.processing.indices.signal_quality import DOUBTFUL, QUALITY
 from depthscope.widgets import theme
 from depthscope.widgets.binning import Binned, extremes
-from depthscope.widgets.controls import button, clock, plain_tip
+from depthscope.widgets.controls import button, plain_tip
 from depthscope.widgets.notebook_model import NotebookModel
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.readout import GOOD, quality_word
 from depthscope.widgets.review.model import ReviewModel
-from depthscope.widgets.review.navigation import Navigator, selection_colour
-from depthscope.widgets.time_plot import AXIS_WIDTH
+from depthscope.widgets.review.navigation import Navigator
+from depthscope.widgets.time_axis.canvas import LEFT_PX, selection_colour, small_font
+from depthscope.widgets.time_axis.events import TICKS_PX, EventRows, is_mark, place_of
+from depthscope.widgets.time_axis.strip import Strip
 
 LANES = STAGE, EVENT, SIGNAL = range(3)
 #: The pointer takes hold of a mark this many pixels away, and moves it once it has gone as far.
@@ -47,7 +48,10 @@ class Lanes(QWidget):
         self._held: Event | str | None = None
         self._held_from_x = 0.0
         self._dragged_s: float | None = None
-        self.setFixedHeight(len(LANES) * (self.fontMetrics().height() + 3))
+        self.rows = EventRows()
+        line_px = QFontMetrics(small_font(self)).height()
+        self._heights = line_px + 3, 2 * line_px + TICKS_PX + 2, line_px - 2
+        self.setFixedHeight(sum(self._heights))
         self.setMouseTracking(True)
         Navigator(self, model, self.time_at)
         self.installEventFilter(self)  # Installed last, so asked first.
@@ -55,18 +59,11 @@ class Lanes(QWidget):
             signal.connect(self.update)
         self._seen: object = None
         model.updated.connect(self._follow)
-        notes.changed.connect(self._part_events)
-        self._part_events()
-
-    def _part_events(self) -> None:
-        events = self._notes.events
-        self._marks = [each for each in events if not each.is_alarm]
-        self._alarms = [each for each in events if each.is_alarm]
 
     def _follow(self) -> None:
         model = self._model
         rows = model.case and len(model.case.column(QUALITY.id))
-        seen = model.case, rows, model.now_s, model.end_s, model.time_range()
+        seen = model.case, rows, model.now_s, model.end_s, model.time_range(), model.clock
         if seen != self._seen:
             self._seen = seen
             self.update()
@@ -76,9 +73,9 @@ class Lanes(QWidget):
         self.update()
 
     def lane(self, number: int) -> QRectF:
-        height = self.height() / len(LANES)
-        width = self.width() - AXIS_WIDTH - self._right_margin
-        return QRectF(AXIS_WIDTH, number * height + 1, max(width, 1), height - 2)
+        top, height = sum(self._heights[:number]), self._heights[number]
+        width = self.width() - LEFT_PX - self._right_margin
+        return QRectF(LEFT_PX, top + 1, max(width, 1), height - 2)
 
     def x_at(self, time_s: float) -> float:
         (start_s, stop_s), lane = self._model.time_range(), self.lane(0)
@@ -134,28 +131,23 @@ class Lanes(QWidget):
             starts = self._notes.stages.beginnings.items()
             marks = [(start_s, name) for name, (start_s, _) in starts if start_s is not None]
         elif self.lane(EVENT).adjusted(-REACH, 0, REACH, 0).contains(point):
-            events = self._in_view(self._marks) + self._in_view(self._alarms)
-            marks = [(each.time_s, each) for each in events]
+            events = sorted(self.rows.shown, key=is_mark, reverse=True)
+            marks = [(self.time_at(QPointF(place_of(e, self._strip()), 0)), e) for e in events]
         away = [(abs(self.x_at(time_s) - point.x()), mark) for time_s, mark in marks]
         distance, mark = min(away, key=lambda each: each[0], default=(math.inf, None))
         return mark if distance <= REACH else None
 
-    def _in_view(self, events: list[Event]) -> list[Event]:
-        """The events in view; of those that share a pixel, the first."""
-        start_s, stop_s = self._model.time_range()
-        step_s, key = (stop_s - start_s) / self.lane(0).width(), lambda each: each.time_s
-        place = bisect_left(events, start_s, key=key)
-        found = [each for each in events[:place] if each.time_s + each.duration_s > start_s]
-        while place < len(events) and events[place].time_s <= stop_s:
-            found.append(events[place])
-            place = bisect_right(events, events[place].time_s + step_s, key=key)
-        return found
+    def _strip(self) -> Strip:
+        return Strip(self.lane(EVENT), *self._model.time_range())
 
     def _tip(self, point: QPointF) -> str:
         mark, case, second = self._mark_at(point), self._model.case, int(self.time_at(point))
-        if isinstance(mark, Event):
-            return f"{clock(mark.time_s)} {mark.text}\nDrag to move; double-click to edit"
-        if mark:
+        clock = self._model.time_text
+        if self.lane(EVENT).adjusted(-REACH, 0, REACH, 0).contains(point) and (
+            lines := self.rows.tell(self._strip(), point, clock)
+        ):
+            return "\n".join(lines + ["Drag to move; double-click to edit"] * bool(mark))
+        if isinstance(mark, str):
             return f"{mark.capitalize()} begins; drag to move"
         if self.lane(STAGE).contains(point):
             for name, (start_s, stop_s) in self._notes.stages.spans(self._model.end_s).items():
@@ -170,18 +162,20 @@ class Lanes(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, model = theme.current(), self._model
-        area = self.lane(STAGE).united(self.lane(SIGNAL)).adjusted(-1, -1, 1, 1)
+        area = self.lane(STAGE).united(self.lane(SIGNAL)).adjusted(-4, -1, 4, 1)
         with QPainter(self) as painter:
+            painter.setFont(small_font(self))
             painter.setPen(QColor(colours.muted))
             for number, name in zip(LANES, ("Stage", "Event", "Signal"), strict=True):
-                beside = self.lane(number).translated(-AXIS_WIDTH, 0)
+                beside = self.lane(number).translated(-LEFT_PX, 0)
                 painter.drawText(beside, Align.AlignVCenter, name)
+            for number in (STAGE, SIGNAL):
                 painter.fillRect(self.lane(number), QColor(colours.background))
             if model.case is None:
                 return
             painter.setClipRect(area)
             self._draw_stages(painter)
-            self._draw_events(painter)
+            self.rows.draw(painter, self._strip(), self._notes.events)
             self._draw_quality(painter, model.case)
             if model.selection:
                 painter.fillRect(self._stretch(area, *model.selection), selection_colour())
@@ -207,41 +201,11 @@ class Lanes(QWidget):
             word, proposed = name.capitalize(), self._is_proposed(name)
             mark = "?" * proposed
             forms = word + PROPOSED * proposed, word + mark, f"{word[:3]}.{mark}"
-            fits = (f for f in forms if self.fontMetrics().horizontalAdvance(f) < rect.width() - 2)
+            fits = (
+                f for f in forms if painter.fontMetrics().horizontalAdvance(f) < rect.width() - 2
+            )
             painter.setPen(QColor(colours.text))
             painter.drawText(rect, Align.AlignCenter, next(fits, ""))
-
-    def _draw_events(self, painter: QPainter) -> None:
-        """Each name stands after its mark, or before it if there is more room there.
-
-        Alarms are short, nameless ticks, since a case has many more of them than of marks.
-        """
-        colours, lane, events = theme.current(), self.lane(EVENT), self._in_view(self._marks)
-        for alarm in self._in_view(self._alarms):
-            tick = QRectF(self.x_at(alarm.time_s) - 1, lane.top(), 3, 4)
-            painter.fillRect(tick, QColor(colours.danger))
-        xs = [max(self.x_at(each.time_s), lane.left()) for each in events]
-        free_from, metrics = lane.left(), self.fontMetrics()
-        for event, x, next_x in zip(events, xs, [*xs[1:], lane.right()], strict=False):
-            colour = QColor(colours.muted if event.is_proposed else colours.warning)
-            if event.duration_s:
-                span = self._stretch(lane, event.time_s, event.time_s + event.duration_s)
-                painter.fillRect(span.adjusted(0, lane.height() - 2, 0, 0), colour)
-            painter.fillRect(
-                QRectF(self.x_at(event.time_s) - 1, lane.top(), 3, lane.height()), colour
-            )
-            text = " ".join(event.text[:200].split())
-            after, before = next_x - x - 8, x - free_from - 8
-            left = after < min(metrics.horizontalAdvance(text), before)
-            room = before if left else after
-            if event.is_proposed and metrics.horizontalAdvance(text) > room:
-                text = f"{event.own_text}?"
-            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room)) * (room > 30)
-            width = metrics.horizontalAdvance(text)
-            painter.setPen(colour)
-            box = QRectF(x - 4 - width if left else x + 5, lane.top(), width + 1, lane.height())
-            painter.drawText(box, Align.AlignVCenter, text)
-            free_from = max(x, box.right())
 
     def _draw_quality(self, painter: QPainter, case: Case) -> None:
         """The worse the signal, the taller the bar, so that colour alone does not tell it."""
@@ -289,8 +253,10 @@ class Timeline(Panel):
 
     def _refresh(self) -> None:
         model = self._review
-        shown = "Showing {} to {} of {}".format(*map(clock, (*model.time_range(), model.end_s)))
+        shown = "Showing {} to {}".format(*map(model.time_text, model.time_range()))
         self.title.setText(shown if model.zoomed else HINT)
         self._selection.setVisible(model.selection is not None)
         if model.selection:
-            self._selection.setText("Selected {} to {}  ×".format(*map(clock, model.selection)))
+            self._selection.setText(
+                "Selected {} to {}  ×".format(*map(model.time_text, model.selection))
+            )

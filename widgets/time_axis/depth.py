@@ -22,7 +22,7 @@ from depthscope.widgets.colours import DOUBT_ROLES
 from depthscope.widgets.controls import index_tip, plain_tip
 from depthscope.widgets.time_axis.legend import Key
 from depthscope.widgets.time_axis.series import Series
-from depthscope.widgets.time_axis.strip import PAD, Note, Strip, number, tint, write
+from depthscope.widgets.time_axis.strip import PAD, Note, Strip, ground, number, tint, write
 
 #: Beyond these, only the legend gives the range to which a line is stretched.
 MOST_AXES = 3
@@ -90,7 +90,7 @@ class DepthLines:
         colours, limits = theme.current(), self._model.limits or ()
         left, right = strip.rect.left(), strip.rect.right()
         low_y, high_y = map(strip.y, TARGET_RANGE)
-        painter.fillRect(strip.rect, QColor(theme.mix(colours.panel, colours.background, 0.5)))
+        painter.fillRect(strip.rect, ground())
         target = QRectF(QPointF(left, high_y), QPointF(right, low_y))
         painter.fillRect(target, QColor(theme.mix(colours.panel, colours.good, 0.18)))
         for limit in limits:
@@ -135,6 +135,7 @@ class DepthLines:
             strip.fill(painter, edges_s, low[:, 0], high[:, 1], ink or tint(colour, 55))
             if kind and np.isfinite(low).any():
                 self.doubts.append(kind)
+                _name_doubt(painter, strip, kind, edges_s[1:][np.isfinite(low[:, 0])][-1])
 
     def notes(self, strip: Strip, line_px: float) -> list[Note]:
         """The names of depth's line and the monitor's, unless other scales have their room."""
@@ -189,12 +190,20 @@ class DepthLines:
     @property
     def needs_keys(self) -> bool:
         """Whether there is more to explain than the names beside the lines do."""
-        plain = list(self.ids) == [DEPTH.id] and not bandwidth.caveat(DEPTH, self._model.case)
-        return bool(self.doubts) or not plain
+        return list(self.ids) != [DEPTH.id] or bool(bandwidth.caveat(DEPTH, self._model.case))
 
 
 def _limit_pen() -> QPen:
     return QPen(QColor(theme.current().muted), 1, Qt.PenStyle.DashLine)
+
+
+def _name_doubt(painter: QPainter, strip: Strip, kind: DoubtKind, time_s: float) -> None:
+    """At its latest stretch, on the side of the scale that its range leaves free."""
+    key, rect, height = _doubt_key(kind), strip.rect, painter.fontMetrics().height()
+    width = painter.fontMetrics().horizontalAdvance(key.text)
+    left = min(max(strip.x(time_s) - width / 2, rect.left()), rect.right() - width)
+    top = rect.bottom() - height if kind is DoubtKind.COULD_BE_AWAKE else rect.top()
+    write(painter, QRectF(left, top, width, height), key.text, key.colour)
 
 
 def _doubt_key(kind: DoubtKind) -> Key:

@@ -138,13 +138,13 @@ class EventRows:
     def __init__(self) -> None:
         self.flags: list[Flag] = []
         self._boxes: list[QRectF] = []
-        self._events: list[Event] = []
+        self.shown: list[Event] = []
 
     def draw(self, painter: QPainter, strip: Strip, events: Sequence[Event]) -> None:
         """With as many rows of names as the strip has room for, which may be none."""
         colours, metrics, rect = theme.current(), painter.fontMetrics(), strip.rect
-        self._events = in_view(events, strip)
-        marks = [each for each in self._events if is_mark(each)]
+        self.shown = in_view(events, strip)
+        marks = [each for each in self.shown if is_mark(each)]
         height = metrics.height()
         rows = int(rect.height() - TICKS_PX) // height
         self.flags = lay_out(marks, strip, rows, metrics.horizontalAdvance) if rows > 0 else []
@@ -157,8 +157,11 @@ class EventRows:
             at_front = flag.left == flag.x
             top = box.top() + 3 if at_front else box.bottom() - 1
             painter.drawLine(QLineF(flag.x, top, flag.x, rect.bottom() - 1))
-            if not at_front:
-                painter.drawLine(QLineF(box.left() + 4, top, max(flag.x, box.right()), top))
+            under, xs = box.bottom() - 1, {round(place_of(each, strip)) for each in flag.events[1:]}
+            for x in xs:
+                painter.drawLine(QLineF(x, under, x, rect.bottom() - 1))
+            if xs or not at_front:
+                painter.drawLine(QLineF(box.left(), under, max(flag.x, box.right(), *xs), under))
         for flag, box in zip(self.flags, self._boxes, strict=True):
             words = box.adjusted(4, 0, 0, 0)
             painter.fillRect(words.adjusted(0, 2, 0, -2), QColor(colours.panel))
@@ -170,7 +173,7 @@ class EventRows:
         """A mark is a triangle, the beginning of an alarm a bar, and a technical event a dot."""
         colours, bottom = theme.current(), strip.rect.bottom()
         drawn = set()
-        for event in sorted(self._events, key=is_mark):
+        for event in sorted(self.shown, key=is_mark):
             x = round(place_of(event, strip))
             if (x, event.kind) in drawn or (event.alarm and not event.alarm.active):
                 continue
@@ -194,7 +197,7 @@ class EventRows:
         for flag, box in zip(self.flags, self._boxes, strict=True):
             if box.contains(point):
                 return flag.events
-        return [each for each in self._events if abs(place_of(each, strip) - point.x()) <= REACH]
+        return [each for each in self.shown if abs(place_of(each, strip) - point.x()) <= REACH]
 
     def tell(self, strip: Strip, point: QPointF, time_text: Callable[[float], str]) -> list[str]:
         events = self.at(strip, point)

@@ -20,10 +20,10 @@ from depthscope.widgets.binning import means
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.time_axis.array import clean_spectra, spectrum_rows
 from depthscope.widgets.time_axis.series import Series, smoothed
-from depthscope.widgets.time_axis.strip import Align, Note, Strip, number, tint, write
+from depthscope.widgets.time_axis.strip import Align, Note, Strip, ground, number, tint, write
 
 _ASYMMETRY_S = 10
-_ASYMMETRY_SCALE = 50
+_ASYMMETRY_SCALE = 30
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,9 @@ class Lane:
 
 
 def _of_monitor(name: str, role: str, low: float, high: float, step: float, places: int) -> Lane:
-    return Lane(name, numerics.label(name), numerics.usual_unit(name), role, low, high, step, places)
+    return Lane(
+        name, numerics.label(name), numerics.usual_unit(name), role, low, high, step, places
+    )
 
 
 #: For each lane, its sources from the best down.
@@ -115,7 +117,7 @@ def lanes_of(case: Case, *, has_eeg: bool) -> list[Lane]:
 
 def _draw_ground(painter: QPainter, strip: Strip, scale: str) -> None:
     colours = theme.current()
-    painter.fillRect(strip.rect, QColor(theme.mix(colours.panel, colours.background, 0.5)))
+    painter.fillRect(strip.rect, ground())
     if strip.rect.height() >= 2 * painter.fontMetrics().height():
         strip.label(painter, strip.low)
         strip.label(painter, strip.high)

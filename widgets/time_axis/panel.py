@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout
 from depthscope.processing.indices.depth import DEPTH
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import Choice, big_button, button
+from depthscope.widgets.hilbert.choices import add_choice
 from depthscope.widgets.index_picker import IndexChooser
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.time_axis.array import EDGE_ID
@@ -20,6 +21,7 @@ from depthscope.widgets.time_axis.legend import LineLegend
 from depthscope.widgets.time_axis.stack import FORMS, Look
 
 SPANS_S = {"Whole case": math.inf, "10 min": 600, "30 min": 1800, "1 h": 3600, "4 h": 14400}
+TOPS_HZ = {"Up to 30 Hz": 30, "Up to 40 Hz": 40}
 MOST_INDICES = 8
 #: A panel lower than this has a legend only when the names beside the lines are not enough.
 ROOMY_PX = 460
@@ -45,17 +47,15 @@ class TimeAxis(Panel):
         highs = {f"to {db} dB": db for db in range(0, 45, 5)}
         ranges = {"Fixed colour range": False, "Automatic colour range": True}
         self.automatic = Choice("spectra.automatic", "Colour range", ranges, False)
-        self.low = Choice("spectra.low", "Darkest power", lows, -15)
-        self.high = Choice("spectra.high", "Reddest power", highs, 20)
-        self.top = Choice("spectra.top", "Highest frequency", {"30 Hz": 30, "40 Hz": 40}, 30)
+        self.low = Choice("spectra.low", "Colours, darkest", lows, -15)
+        self.high = Choice("spectra.high", "Colours, reddest", highs, 20)
+        self.top = Choice("spectra.top", "Highest frequency", TOPS_HZ, 30)
         self.canvas, self.legend = Canvas(model), LineLegend()
         for control in (self.chooser, self.span, self.automatic, self.low, self.high, self.top):
             control.setParent(self)
             control.hide()
             control.changed.connect(self._apply_choices)
         self.span.changed.connect(lambda: model.set_span(self.span.value))
-        for limit in (self.low, self.high):
-            limit.activated.connect(lambda: self.automatic.setCurrentIndex(0))
 
         # The strips need all the height, so the header gives way to a button in their margin.
         while item := self.header.takeAt(0):
@@ -116,33 +116,17 @@ class TimeAxis(Panel):
             child.deleteLater()
         menu.clear()
         if self._has_span:
-            _add_items(menu, self.span)
+            add_choice(menu, self.span)
         if self._has_indices:
             menu.addAction("Choose the &indices…", self._pick_indices)
             menu.addAction("&Compare the indices in a table", self.table_requested.emit)
             menu.addSeparator()
         if self._form != "trend":
-            _add_items(menu, self.automatic)
-            for choice in (self.low, self.high, self.top):
-                _add_items(menu.addMenu(choice.accessibleName()), choice)
-            menu.addSeparator()
+            add_choice(menu, self.automatic)
+            for choice in (self.top,) if self.automatic.value else (self.low, self.high, self.top):
+                add_choice(menu, choice)
         menu.addActions(self.menu.actions())
 
     def _pick_indices(self) -> None:
         self.chooser.setGeometry(self.options.geometry().translated(self.canvas.pos()))
         self.chooser.open_picker()
-
-
-def _add_items(menu: QMenu, choice: Choice) -> None:
-    def choose(place: int) -> None:
-        choice.setCurrentIndex(place)
-        choice.activated.emit(place)
-
-    group = QActionGroup(menu)
-    for place in range(choice.count()):
-        item = group.addAction(menu.addAction(choice.itemText(place)))
-        item.setCheckable(True)
-        item.setChecked(place == choice.currentIndex())
-        item.setData(place)
-    group.triggered.connect(lambda item: choose(item.data()))
-    menu.addSeparator()

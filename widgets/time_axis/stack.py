@@ -52,7 +52,7 @@ def shown_leads(model: CaseModel) -> tuple[list[tuple[str, Case]], bool]:
     if places := left_and_right([lead.name for lead in leads]):
         return [(leads[place].name, leads[place].case) for place in places], True
     # Choosing the other lead does not swap the two.
-    pair = sorted(leads[:2], key=lambda lead: lead.name != record.recording.channel)
+    pair = sorted(leads[:2], key=lambda lead: record.recorded_leads.index(lead))
     return [(lead.name, lead.case) for lead in pair], False
 
 

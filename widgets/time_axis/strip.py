@@ -24,6 +24,12 @@ def tint(colour: str, alpha: int) -> QColor:
     return result
 
 
+def ground() -> QColor:
+    """The colour behind a strip's lines."""
+    colours = theme.current()
+    return QColor(theme.mix(colours.panel, colours.background, 0.75))
+
+
 def number(value: float, form: str = "g") -> str:
     return format(value + 0, form).replace("-", "−") if math.isfinite(value) else "– –"
 

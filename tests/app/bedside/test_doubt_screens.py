@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from doubted_cases import MUSCLE, NARROW, WAKING, case_of
 from painted import mask
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QFontMetrics
 
 from depthscope.processing.case import Case
@@ -18,7 +19,7 @@ from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.readout import Readout
 from depthscope.widgets.review.summary_panel import SummaryPanel
 from depthscope.widgets.tiles import Tiles
-from depthscope.widgets.trend import Trend
+from depthscope.widgets.time_axis.panel import TimeAxis
 from depthscope.widgets.why import WhyPanel
 
 
@@ -87,15 +88,21 @@ def test_why_and_the_tiles_name_the_doubt(qtbot):
     assert notes == ["Suppression under muscle", "Hidden by muscle"]
 
 
-def test_the_trend_marks_the_range_where_it_is_in_doubt(qtbot):
+def test_the_time_axis_marks_the_range_where_it_is_in_doubt(qtbot):
     case = case_of((50, 100), (50, 60, WAKING), (50, 40), (70, 30, MUSCLE), (50, 20))
-    trend = shown(qtbot, lambda model: Trend(model, "depth"), case, (900, 300))
-    boxes = [trend.doubt_bands[kind].path().boundingRect().getCoords() for kind in DoubtKind]
-    assert boxes == [(100, 42, 160, 88), (200, 20, 230, 78)]
-    assert "could be awake" in trend.legend.accessibleName()
-    trend.model.show_case(case_of((50, 100)), Status())
-    assert all(band.path().isEmpty() for band in trend.doubt_bands.values())
-    assert "could be awake" not in trend.legend.accessibleName()
+    axis = shown(qtbot, TimeAxis, case, (900, 500))
+    image, strip = axis.canvas.grab().toImage(), axis.canvas.stack.strips["depth"]
+
+    def tinted(time_s, depth):
+        point = QPointF(strip.x(time_s), strip.y(depth)) * image.devicePixelRatio()
+        return image.pixelColor(point.toPoint()).red() > 120
+
+    assert all(tinted(*each) for each in [(105, 84), (155, 70), (205, 25), (225, 74)])
+    assert not any(tinted(*each) for each in [(95, 84), (130, 94), (180, 70), (235, 25)])
+    assert axis.canvas.stack.depth.doubts == list(DoubtKind)
+    qtbot.waitUntil(lambda: "could be awake" in axis.legend.accessibleName())
+    axis.model.show_case(case_of((50, 100)), Status())
+    qtbot.waitUntil(lambda: "could be awake" not in axis.legend.accessibleName())
 
 
 def test_the_summary_takes_doubt_out_of_the_target_range(qtbot):

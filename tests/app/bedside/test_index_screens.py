@@ -15,7 +15,7 @@ from depthscope.processing.recording import Numeric, Recording
 from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.review.index_table import IndexTable
 from depthscope.widgets.tiles import Tiles
-from depthscope.widgets.trend import Trend
+from depthscope.widgets.time_axis.panel import TimeAxis
 
 BIS = 50 + 20 * np.sin(np.arange(120) / 9)
 
@@ -68,7 +68,7 @@ def test_bandwidth_of_real_recordings(shared, name, expected_hz):
 
 def test_picker_works_by_keyboard_and_the_legend_holds_every_line(qtbot, needy):
     model = CaseModel()
-    trend = show(qtbot, Trend(model, "depth"), 500)
+    trend = show(qtbot, TimeAxis(model), 500)
     model.show_case(noise_case(100), Status())
     picker = trend.chooser.open_picker()
     qtbot.keyClicks(picker.search, "sampen")
@@ -76,10 +76,11 @@ def test_picker_works_by_keyboard_and_the_legend_holds_every_line(qtbot, needy):
     assert "Weights do not apply" in picker.items["sampen"].text()
     qtbot.keyClick(picker.search, Qt.Key.Key_Return)
     assert trend.chooser.ids == ["depth", "sampen"]
-    assert "weights do not apply" in trend.legend.accessibleName()
+    qtbot.waitUntil(lambda: "weights do not apply" in trend.legend.accessibleName())
     qtbot.keyClick(picker.search, Qt.Key.Key_Escape)
     assert not picker.isVisible()
     trend.chooser.restore(list(INDICES))
+    qtbot.waitUntil(lambda: len(trend.legend.keys) > 8)
     qtbot.waitUntil(lambda: all(map(trend.legend.rect().contains, trend.legend.boxes)))
 
 

@@ -141,4 +141,4 @@ def test_a_jump_logs_only_the_alarms_that_stand(window, settle, recording):
     window.alarms.refresh()
     assert [(each.id, each.active) for each in window.alarms.log] == [("no_signal", True)]
     assert window.alarms.bar.sound_label.text() == "Sound off"
-    assert [line.value() for line in window.screens.current.trend.limit_lines] == [5, 95]
+    assert window.screens.current.trend.canvas.stack.depth.keys()[-1].tip.endswith("5 and 95")

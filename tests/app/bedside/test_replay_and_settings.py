@@ -6,7 +6,7 @@ import pytest
 from depthscope.app.window.settings import Settings
 from depthscope.app.workers.sources import Replay
 from depthscope.processing.record.case_record import CaseRecord
-from depthscope.widgets.controls import parse_time
+from depthscope.widgets.time_labels import read_length
 
 
 def test_a_replay_follows_the_clock_and_loses_no_sample(recording):
@@ -61,4 +61,4 @@ def test_settings_that_cannot_be_written_lapse(settings_path):
 
 def test_times_are_read_as_typed():
     typed = ("90", " 1:30 ", "01:00:02,5", "", "-4", "1:2:3:4", "nan")
-    assert [parse_time(each) for each in typed] == [90, 90, 3602.5, None, None, None, None]
+    assert [read_length(each) for each in typed] == [90, 90, 3602.5, None, None, None, None]

@@ -55,16 +55,17 @@ def drag(qtbot, widget, start, stop, modifier=Modifier.NoModifier):
 
 
 def on_plot(plot, time_s):
-    return plot.mapFromScene(plot.plotItem.vb.mapViewToScene(QPointF(time_s, 20)))
+    return QPointF(plot.axis.x(time_s), plot.height() / 2).toPoint()
 
 
 def test_numbers_and_picture_follow_the_mouse_and_keys(window, qtbot, path):
     review, model = window.review, window.review.model
     assert (window.width(), window.height()) == (1280, 720)
-    depth, plot = analyze(read(path))["depth"], review.spectra.plot
-    assert review.trend.curves["bis"].xData[-1] == 90
+    depth, plot = analyze(read(path))["depth"], review.trend.canvas
+    plot.grab()
+    assert "BIS" in plot.stack.tell(QPointF(plot.axis.x(90), plot.stack.strips["depth"].y(50)))
     for time_s in (80.5, 45.5):
-        qtbot.mouseClick(plot.viewport(), LEFT, pos=on_plot(plot, time_s))
+        qtbot.mouseClick(plot, LEFT, pos=on_plot(plot, time_s))
         qtbot.waitUntil(window.settle, timeout=LONG_MS)
         assert model.now_s == pytest.approx(time_s, abs=0.3)
         assert review.readout.number.text == f"{depth[int(time_s) - 1]:.0f}"
@@ -73,13 +74,13 @@ def test_numbers_and_picture_follow_the_mouse_and_keys(window, qtbot, path):
     qtbot.keyClick(window, Key.Key_Right)
     qtbot.keyClick(window, Key.Key_Right, Modifier.ShiftModifier)
     assert (model.now_s, model.selection) == (47, (46, 47))
-    drag(qtbot, plot.viewport(), on_plot(plot, 70), on_plot(plot, 20), Modifier.ShiftModifier)
+    drag(qtbot, plot, on_plot(plot, 70), on_plot(plot, 20), Modifier.ShiftModifier)
     assert model.selection == (20, 70)
 
     at = QPointF(on_plot(plot, 30))
     still = Qt.MouseButton.NoButton, Modifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False
-    QApplication.sendEvent(plot.viewport(), QWheelEvent(at, at, QPoint(), QPoint(0, 2400), *still))
-    start_s, stop_s = review.trend.plot.viewRange()[0]
+    QApplication.sendEvent(plot, QWheelEvent(at, at, QPoint(), QPoint(0, 2400), *still))
+    start_s, stop_s = plot.axis.start_s, plot.axis.end_s
     assert (stop_s - start_s, start_s < 30 < stop_s) == (pytest.approx(1), True)
     qtbot.keyClick(window, Key.Key_0)
     assert model.time_range() == (0, 90)

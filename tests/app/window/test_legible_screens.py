@@ -1,11 +1,8 @@
 """Labels that keep clear of each other, and words that say what is so."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from PySide6.QtCore import Qt, QTimer
 
 from depthscope.app.teaching.patient_controls import PatientControls
@@ -17,9 +14,7 @@ from depthscope.widgets.alarms.limits import LimitsDialog
 from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.controls import Label
 from depthscope.widgets.review.side_tabs import due_first
-from depthscope.widgets.spectral_array import SpectralArray
 from depthscope.widgets.tiles import Tiles
-from depthscope.widgets.trend import Trend, scale_ticks
 
 
 def model_of(recording):
@@ -36,60 +31,6 @@ def shown(qtbot, widget, width, height):
     with qtbot.waitExposed(widget):
         widget.show()
     return widget
-
-
-@given(st.integers(5, 70), st.integers(10, 25), st.floats(1, 100))
-def test_ticks_never_crowd_and_name_the_limits_where_they_fit(low, span, gap):
-    ticks = scale_ticks((low, low + span), gap)
-    assert ticks
-    assert (np.diff(ticks) >= gap).all()
-    assert span < gap or {low, low + span} <= set(ticks)
-
-
-def test_a_low_trend_has_fewer_ticks(qtbot, recording):
-    trend = shown(qtbot, Trend(model_of(recording), "depth"), 700, 300)
-
-    def ticks():
-        return [text for _, text in trend.plot.getAxis("left")._tickLevels[0]]
-
-    assert ticks() == ["0", "40", "60", "100"]
-    trend.resize(700, 10)
-    qtbot.waitUntil(lambda: ticks() == ["0", "50", "100"])
-
-
-def test_the_legend_names_only_lines_that_are_there(qtbot, recording):
-    model = model_of(replace(recording, numerics={}))
-    trend = shown(qtbot, Trend(model, "depth"), 700, 200)
-    assert trend.legend.accessibleName() == "Depth, likely range, target"
-    model.limits = 35, 55
-    model.show_case(model_of(recording).case, Status())
-    assert trend.legend.accessibleName() == "BIS, Depth, likely range, target, limits"
-
-
-def test_a_low_trend_labels_time_when_it_is_alone_or_saved(qtbot, recording):
-    model = model_of(recording)
-    trend, spectra = Trend(model, "depth"), shown(qtbot, SpectralArray(model), 700, 140)
-    trend.stand_above(spectra)
-    style, when_saved = shown(qtbot, trend, 700, 140).plot.getAxis("bottom").style, []
-    trend.save_requested.connect(lambda: when_saved.append(style["showValues"]))
-    next(each for each in trend.menu.actions() if "Save" in each.text()).trigger()
-    assert (when_saved, style["showValues"]) == ([True], False)
-    spectra.hide()
-    assert style["showValues"]
-
-
-def test_another_index_advancing_redraws_neither_trend_nor_array(qtbot, recording):
-    model = model_of(recording)
-    trend, spectra = Trend(model, "depth"), SpectralArray(model)
-    drawn = []
-    for panel, curve in ((trend, trend.curves["depth"]), (spectra, spectra.edge)):
-        qtbot.addWidget(panel)
-        curve.sigPlotChanged.connect(drawn.append)
-    model.case.add_values("sampen", np.ones(10))
-    model.show_results(Status(), {})
-    assert drawn == []
-    model.set_span(600)
-    assert len(drawn) == 2
 
 
 def test_the_table_wants_one_family_at_a_time(recording):

@@ -55,7 +55,7 @@ def test_the_screen_shows_what_analyze_gives_and_paints_every_panel(make_window,
     assert count(screen.readout.number, colours.accent) > 1000
     assert count(screen.traces.canvas, colours.accent, within=60) > 300
     assert count(screen.hilbert.view, colours.bands["alpha"], within=60) > 300
-    assert count(screen.spectra.plot, "#d02f05", within=60) > 1000
+    assert count(screen.trend.canvas, "#d02f05", within=60) > 1000
 
     panel = screen.hilbert
     for choice, text in (
