@@ -186,7 +186,7 @@ def test_only_a_number_from_good_signal_looks_confident(
     confident = note == "General anaesthesia"
     assert (readout.arrow.direction == 0) == confident
     colours = theme.current()
-    inked = mask(readout.number, colours.accent) | mask(readout.number, colours.muted)
+    inked = mask(readout.number, colours.good) | mask(readout.number, colours.muted)
     assert (inked[inked.any(axis=1)][:, inked.any(axis=0)].mean() > 0.35) == confident
 
 

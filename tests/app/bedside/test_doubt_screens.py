@@ -44,12 +44,12 @@ def test_the_readout_gives_the_doubt_and_no_calm_state(qtbot, doubt, span, held)
     assert span in readout.detail.text
     assert held in readout.detail.text
     assert readout.arrow.accessibleName() == "Doubtful"
-    assert not mask(readout.number, theme.current().accent).any()
+    assert not mask(readout.number, theme.current().good).any()
     readout.model.move_to(60)
     readout.model.show_results(Status(), {})
     assert readout.note.text == "General anaesthesia"
     assert not readout.reason.isVisible()
-    assert mask(readout.number, theme.current().accent).any()
+    assert mask(readout.number, theme.current().good).any()
 
 
 def test_a_long_reason_for_a_blank_fits_the_smallest_readout(qtbot):

@@ -210,4 +210,4 @@ def test_numerics_alone_open_as_a_trend(make_window, qtbot, recording, monkeypat
     review = window.review
     assert window.screens.reviewing
     assert not review.hilbert.isVisible()
-    assert (review.readout.bis.text, review.readout.note.text) == ("47", "No EEG in this file")
+    assert (review.readout.bis.text, review.readout.note.text) == ("BIS 47", "No EEG in this file")

@@ -21,7 +21,7 @@ from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.models.weights import shipped
 from depthscope.processing.record.notebook import Notebook
 from depthscope.widgets import theme
-from depthscope.widgets.tiles import DEFAULT_TILES
+from depthscope.widgets.bedside_tiles import MAIN_TILES
 
 BLANK = "– –"
 LONG_MS = 120_000
@@ -45,14 +45,14 @@ def test_the_screen_shows_what_analyze_gives_and_paints_every_panel(make_window,
     columns = analyze(recording, list(screen.tiles.tiles))
     for index_id, tile in screen.tiles.tiles.items():
         value = f"{columns[index_id][59]:.{INDICES[index_id].decimals}f}"
-        assert value in f"{tile.name.text()} {tile.number.text}".split()
+        assert value in f"{tile.note.text} {tile.number.text}".split()
     assert screen.readout.number.text == f"{columns['depth'][59]:.0f}"
     low, high = columns["depth_low"][59], columns["depth_high"][59]
     assert screen.readout.detail.text.startswith(f"likely {low:.0f}–{high:.0f}")
-    assert screen.readout.bis.text == "47"
+    assert screen.readout.bis.text == "BIS 47"
     assert (window.top_bar.badge.text(), window.top_bar.clock.text()) == ("REPLAY", "00:01:00")
     assert (window.width(), window.height()) == (1280, 720)
-    assert count(screen.readout.number, colours.accent) > 1000
+    assert count(screen.readout.number, getattr(colours, screen.readout.number.role)) > 1000
     assert count(screen.traces.canvas, colours.accent, within=60) > 300
     assert count(screen.hilbert.view, colours.bands["alpha"], within=60) > 300
     assert count(screen.spectra.plot, "#d02f05", within=60) > 1000
@@ -95,7 +95,7 @@ def test_numbers_are_blank_at_first_dim_in_a_pause_and_blank_at_the_end(
     assert (window.player.model.now_s, readout.note.text) == (45, "Paused")
     window.transport.go_to(90)
     settle(window)
-    assert {*numbers(window), readout.bis.text} == {BLANK}
+    assert ({*numbers(window)}, readout.bis.text) == ({BLANK}, f"BIS {BLANK}")
     assert readout.note.text == "End of recording"
 
 
@@ -187,16 +187,16 @@ def test_an_unknown_rate_is_asked_for(make_window, qtbot, recording, tmp_path, m
 def test_choices_are_remembered(make_window):
     first = make_window()
     first.screens.current.traces.gain.setCurrentText("20 µV/mm")
-    first.screens.current.tiles.tiles["sef95"].remove.click()
+    first.screens.current.tiles.chooser.toggle_index("muscle")
     item(first, "Light").trigger()
     item(first, "EMD-signal").trigger()
     first.close()
     theme.apply(theme.DARK)
     second = make_window()
     assert second.screens.current.traces.gain.value == 20
-    assert "sef95" not in second.screens.current.tiles.tiles
+    assert "muscle" not in second.screens.current.tiles.tiles
     assert second.player.model.picture_options.backend == "emd-signal"
-    assert count(second.screens.current.traces.canvas, theme.LIGHT.panel) > 50_000
+    assert count(second.screens.current.traces.canvas, theme.LIGHT.panel) > 25_000
 
 
 def test_senseless_settings_give_way_to_the_defaults(make_window, settings_path):
@@ -210,7 +210,7 @@ def test_senseless_settings_give_way_to_the_defaults(make_window, settings_path)
     }
     settings_path.write_text(json.dumps({"version": 1, "values": values}))
     window = make_window()
-    assert list(window.screens.current.tiles.tiles) == ["sef95"]
+    assert list(window.screens.current.tiles.tiles) == [*MAIN_TILES, "sef95"]
     assert window.screens.current.traces.speed.value == 25
     assert window.player.model.picture_options.backend == "native"
 
@@ -218,8 +218,8 @@ def test_senseless_settings_give_way_to_the_defaults(make_window, settings_path)
 @pytest.mark.parametrize(
     ("tiles", "lines", "tiles_now", "lines_now"),
     [
-        (["sef95", "sampen", "alpha_beta_ratio"], ["sampen"], list(DEFAULT_TILES), ["depth"]),
-        (["sampen"], ["sef95"], ["sampen"], ["depth", "sef95"]),
+        (["sef95", "sampen", "alpha_beta_ratio"], ["sampen"], list(MAIN_TILES), ["depth"]),
+        (["sampen"], ["sef95"], [*MAIN_TILES, "sampen"], ["depth", "sef95"]),
     ],
 )
 def test_settings_from_before_the_depth_index_gain_it_once(
