@@ -78,7 +78,9 @@ class MainWindow(QMainWindow):
         self.monitoring = Monitoring(page, player, still)
         self.connector = Connector(page, self.monitoring, self.saver, settings)
         self.alarms = AlarmDisplay(page, player, settings)
-        self.marker = Marker(page, player, self.notes)
+        self.marker = Marker(
+            page, player, self.notes, screens, settings.path.with_name("drugs.json")
+        )
         self.opener = Opener(page, settings, self._may_leave, still)
         self.corrections = Corrections(page, player, self.monitoring, self.notes)
         self.theatre_list = TheatreList(
@@ -218,6 +220,10 @@ class MainWindow(QMainWindow):
             [self.theatre_list.replay_action],
         )
         replay.setStyleSheet("QMenu::indicator { image: none; }")  # Paused, it would tick "Play".
+        marker = self.marker
+        on_bedside = [marker.undo_action, marker.correct_action]
+        marks = menus.add_menu(bar, "Mar&ks", on_bedside, [marker.list_action])
+        menus.show_only_on(screens, screens.bedside, [marks.menuAction(), *on_bedside])
         for menu in add_review_menus(bar, self.review):
             menus.show_only_on(screens, self.review, [menu.menuAction(), *menu.actions()])
         menus.add_menu(bar, "A&larms", self.alarms.items, [self.alarms.sound_in_replays])
@@ -232,6 +238,7 @@ class MainWindow(QMainWindow):
         messages = self.messages
         telling = self.monitoring, self.importer, self.teaching
         noticing = self.saver, self.opener
+        self.marker.noticed.connect(messages.add_notice)
         failing = self.player, self.review, self.transport, self.connector, self.weights
         for part in (*telling, *noticing, *failing, self.outputs):
             part.failed.connect(messages.show_error)
