@@ -309,6 +309,7 @@ class MainWindow(QMainWindow):
         self.progress.refresh()
         self.alarms.connected = self.monitoring.live is not None
         self.alarms.bedside_in_sight = screens.current is screens.bedside
+        self.alarms.action.setEnabled(not screens.between_cases)
         screens.bedside.enable_actions(screens.currentWidget() is screens.bedside)
         self._again.setEnabled(self.player.request.path is not None)
         self._details.setEnabled(record is not None)
