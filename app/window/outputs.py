@@ -99,7 +99,7 @@ class Outputs(QObject):
         def afresh() -> CaseRecord:
             recording = record.snapshot()
             notebook = Notebook(recording, record.notebook.notes)
-            return CaseRecord(recording, notebook=notebook, weights=weights)
+            return CaseRecord(recording, notebook=notebook, weights=weights, lead=record.lead_name)
 
         self._run(lambda _: _write_report(lambda: analysed or afresh(), path, identity), path)
 
