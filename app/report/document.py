@@ -225,7 +225,7 @@ def write_record_report(record: CaseRecord, path: Path | str, *, identity: bool 
         record.compute()
     record.propose()
     notes, weights = record.notebook.notes, record.leads[0].weights
-    write_report(record.recording, record.case, notes, path, identity=identity, weights=weights)
+    write_report(record.of_chosen_lead(), record.case, notes, path, identity=identity, weights=weights)
 
 
 def write_report(
@@ -271,7 +271,7 @@ def write_report(
     if (age_years := notes.patient.age_years) is not None:
         facts.append("Age 90 or over" if age_years >= 90 else f"Age {int(age_years)}")
     if has_eeg:
-        facts.append(f"Channel {record.lead_name[:40]} at {recording.rate_hz:g} Hz")
+        facts.append(f"Channel {recording.channel[:40]} at {recording.rate_hz:g} Hz")
     if identity:
         name = recording.path.name if recording.path else recording.name
         start = recording.clock_at(0)
