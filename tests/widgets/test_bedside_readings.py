@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from painted import mask
 from signals import anaesthetised, tone
-from test_panels import mask, scored, shown
+from test_panels import scored, shown
 
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine
