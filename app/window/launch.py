@@ -16,6 +16,7 @@ from depthscope.widgets.worker import wait_for_workers
 if TYPE_CHECKING:
     from depthscope.app.window.main_window import MainWindow
     from depthscope.processing.live.live_case import Connection
+    from depthscope.processing.recording import Patient
 
 #: After a signal, the last values are not worth waiting for a kernel that is compiling.
 HURRIED_PATIENCE_S = 2.0
@@ -27,6 +28,7 @@ def launch(
     options: dict[str, Any],
     *,
     mode: str = "bedside",
+    layout: str | None = None,
     at_s: float | None = None,
     speed: float = 1.0,
     size: tuple[int, int] | None = None,
@@ -36,6 +38,8 @@ def launch(
     record: Path | None = None,
     resume: Path | None = None,
     duration_s: float | None = None,
+    patient: Patient | None = None,
+    profile_id: str = "general",
 ) -> int:
     """Replay a file, or with None a simulated case, until the window closes.
 
@@ -65,14 +69,18 @@ def launch(
     still, signals = screenshot is not None, _catch_signals()
     window = MainWindow(Settings(read_only=still), mode=mode, speed=speed, still=still)
     window.weights.use(OwnWeights(tuple({each[1].index_id: each for each in loaded}.values())))
+    if layout:
+        window.screens.bedside.set_layout(layout)
     if size:
         window.showNormal()
         window.resize(*size)
     if connection:
         from depthscope.processing.live.live_case import LiveCase
 
-        live = LiveCase(connection, record=record, resume=resume, duration_s=duration_s)
-        window.monitoring.begin(live, duration_s)
+        live = LiveCase(
+            connection, record=record, resume=resume, duration_s=duration_s, patient=patient
+        )
+        window.monitoring.begin(live, duration_s, profile_id)
         window.screens.turn_to(window.screens.named(mode))
     window.show()
     app.processEvents()

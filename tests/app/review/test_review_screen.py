@@ -174,7 +174,7 @@ def test_analysis_is_cancelled_and_continued(make_window, qtbot, path, monkeypat
 
 def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
     first = window.player.record.recording.eeg
-    window.top_bar.channel.click()
+    window.footer.channel.click()
     dialog = window.findChild(ChannelDialog)
     dialog.second.setCurrentIndex(2)
     dialog.ok.click()
@@ -211,4 +211,4 @@ def test_numerics_alone_open_as_a_trend(make_window, qtbot, recording, monkeypat
     review = window.review
     assert window.screens.reviewing
     assert not review.hilbert.isVisible()
-    assert (review.readout.bis.text, review.readout.note.text) == ("47", "No EEG in this file")
+    assert (review.readout.bis.text, review.readout.note.text) == ("BIS 47", "No EEG in this file")
