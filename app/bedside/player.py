@@ -13,7 +13,7 @@ from depthscope.app.window.request import Request
 from depthscope.app.workers.live_source import LiveSource
 from depthscope.app.workers.pipeline import Pipeline
 from depthscope.app.workers.sources import Replay, Source
-from depthscope.processing.record.alarms import Limits
+from depthscope.processing.record.alarm_profiles import Setup
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.processing.record.notebook import Notebook
 from depthscope.widgets.case_model import CaseModel, Status
@@ -26,7 +26,7 @@ STILL_START_S = 60.0
 
 
 class Player(QObject):
-    """Owns the open case's growing record, and the weights and limits that apply to it.
+    """Owns the open case's growing record, and the weights and alarms that apply to it.
 
     With `still`, a replay stays at its first moment, so that a screenshot shows exactly that time.
     """
@@ -39,7 +39,9 @@ class Player(QObject):
     def __init__(self, parent: QObject, speed: float, still: bool) -> None:
         super().__init__(parent)
         self.model, self.speed, self._still = CaseModel(self), speed, still
-        self.request, self.weights, self.limits = Request(), OwnWeights(), Limits()
+        self.request, self.weights = Request(), OwnWeights()
+        #: The alarms of the next case, and of each one after it.
+        self.next_alarms = self.usual_alarms = Setup()
         self.replay: Replay | None = None
         self.live: LiveSource | None = None
         self.pipeline: Pipeline | None = None
@@ -56,6 +58,7 @@ class Player(QObject):
 
     def open(self, request: Request, notebook: Notebook) -> None:
         """Take the recording that was read for the request, with its notes."""
+        self.next_alarms = self.usual_alarms
         self.request, at_s, duration_s = request, request.at_s, notebook.recording.duration_s
         self._lead = notebook.recording.channel if request.options.get("channel") else ""
         if at_s is None and request.path is None:
@@ -78,7 +81,7 @@ class Player(QObject):
         self._run(self.replay)
 
     def follow(self, source: LiveSource) -> None:
-        self.live, source.record.alarms.limits = source, self.limits
+        self.live = source
         self._run(source)
 
     def wake(self) -> None:
@@ -117,6 +120,7 @@ class Player(QObject):
         if time_s >= self.replay.position_s and not self.pipeline.failure:
             self.replay.skip_to(time_s)
         else:
+            self.next_alarms = replace(self.replay.record.alarms.chosen, since_s=0.0)
             self.play(self.replay.record.notebook, time_s, paused=self.replay.paused)
 
     def use_weights(self, weights: OwnWeights) -> None:
@@ -137,12 +141,6 @@ class Player(QObject):
         (self.pipeline or record).choose_lead(name)
         self.changed.emit()
         return True
-
-    def set_limits(self, limits: Limits) -> None:
-        self.limits, self.model.limits = limits, (limits.low, limits.high)
-        if self.record:
-            self.record.alarms.limits = limits
-        self.model.updated.emit()
 
     def set_speed(self, speed: float) -> None:
         self.speed = speed
@@ -173,13 +171,14 @@ class Player(QObject):
             growing=True,
             notebook=notebook,
             weights=self.weights.in_use,
-            limits=self.limits,
             lead=self._lead,
         )
         return Replay(record, at_s, self.speed, (lambda: 0.0) if self._still else time.monotonic)
 
     def _run(self, source: Source) -> None:
         self.stop()
+        source.record.alarms.begin(self.next_alarms)
+        self.next_alarms = self.usual_alarms
         self.pipeline = Pipeline(source, self.model)
         self.pipeline.failed.connect(self.failed)
         self.pipeline.start()

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from depthscope.processing.case import Case
 from depthscope.processing.errors import InputError
-from depthscope.processing.events import AlarmSetting, Event, EventOrigin, in_order
-from depthscope.processing.record.alarm_marks import situation
-from depthscope.processing.record.alarm_profiles import EMERGENCE, Setup
+from depthscope.processing.events import AlarmSetting, Event, EventOrigin
+from depthscope.processing.record.alarm_marks import marks_of, situation
+from depthscope.processing.record.alarm_profiles import Setup
 from depthscope.processing.record.alarms import PRIORITIES, Alarms, Change, Limits
 
 CATCHING_UP = "Catching up"
@@ -78,13 +78,8 @@ class AlarmLog:
             self.choose(setup)
 
     def choose(self, setup: Setup) -> None:
-        """Take up a profile, whatever has been marked so far. Emergence keeps the limits."""
-
-        def act() -> None:
-            new = replace(self.setup, emerging=True) if setup.profile is EMERGENCE else setup
-            self._take_up(replace(new, since_s=self._now_s + 0.01))
-
-        self._requests.append(act)
+        """Take up a profile, whatever has been marked so far."""
+        self._requests.append(lambda: self._take_up(replace(setup, since_s=self._now_s + 0.01)))
 
     def adjust(self, change: Callable[[Setup], Setup]) -> None:
         """Change limits or switches. An emergence that a mark began still hangs on that mark."""
@@ -161,8 +156,9 @@ class AlarmLog:
 
     def _take_up(self, chosen: Setup) -> None:
         self._chosen = chosen
-        marks = self._case.events if self._case else ()
-        past = in_order(each for each in marks if each.time_s <= self._rules.seconds)
+        until_s = max(self._rules.seconds, self.past_until_s)
+        marks = marks_of(self._case.events if self._case else ())
+        past = [each for each in marks if each.time_s <= until_s]
         self._log_setup(situation(chosen, past).setup, self._now_s, EventOrigin.USER)
 
     def _log_setup(self, setup: Setup, time_s: float, origin: EventOrigin) -> None:

@@ -7,56 +7,58 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from depthscope.processing.events import Delivery, Event, Milestone
+from depthscope.processing.events import Event, EventKind, Milestone, in_order
 from depthscope.processing.record.alarm_profiles import GENERAL, SEDATION, Setup
+from depthscope.processing.record.cautions import RELAXANT, cautions
+from depthscope.processing.recording import Patient
 
-_BRIEF = ("suxamethonium", "succinylcholine")
-_REVERSAL = ("sugammadex", "neostigmine")
 #: The patient must be anaesthetised this long after a relaxant, and after induction began.
 _PARALYSED_S, _INDUCED_S = 60, 180
-_BRIEF_BLOCK_S = 900
 
 
 class Situation(NamedTuple):
-    """The setup in force, from when the patient must be asleep, and until when paralysed."""
+    """The setup in force, and from when the patient must be asleep.
+
+    `inducing_until_s` ends the time after a marked induction in which nothing is due yet.
+    """
 
     setup: Setup
     asleep_from_s: float = math.inf
-    paralysed_until_s: float = -math.inf
+    inducing_until_s: float = -math.inf
     extubated: bool = False
 
 
-def _is_relaxant(event: Event) -> bool:
-    drug = event.drug
-    if drug is None or drug.amount == 0:
-        return False
-    return any(stem in drug.name for stem in ("curonium", "curium", *_BRIEF))
+def marks_of(events: Iterable[Event]) -> tuple[Event, ...]:
+    """What was done to the patient, in order of time."""
+    own = (EventKind.ALARM, EventKind.TECHNICAL)
+    return in_order(each for each in events if each.kind not in own and not each.is_proposed)
 
 
-def situation(setup: Setup, events: Iterable[Event]) -> Situation:
-    """Where the events so far, in order of time, leave a case whose user chose `setup`."""
-    asleep_s, paralysed_s, extubated = math.inf, -math.inf, False
-    for event in events:
-        mark, drug, time_s = event.marked, event.drug, event.time_s
-        paralysing = _is_relaxant(event)
-        if drug and paralysing:
-            brief = drug.name in _BRIEF and drug.delivery is Delivery.BOLUS
-            paralysed_s = max(paralysed_s, time_s + _BRIEF_BLOCK_S) if brief else math.inf
-            asleep_s = min(asleep_s, time_s + _PARALYSED_S)
-        elif mark is Milestone.EXTUBATION or (drug and drug.name in _REVERSAL):
-            paralysed_s = -math.inf
+def is_paralysed(marks: Iterable[Event], time_s: float) -> bool:
+    """Whether a relaxant may act, by the same reckoning as the readout's caution."""
+    return RELAXANT in cautions(marks, Patient(), time_s)
+
+
+def situation(setup: Setup, marks: Iterable[Event]) -> Situation:
+    """Where the marks so far leave a case whose user chose `setup`."""
+    due_s, induced_s, extubated = math.inf, math.inf, False
+    for event in marks:
+        mark, time_s = event.marked, event.time_s
+        stopped = event.drug is not None and event.drug.amount == 0
+        paralysing = not stopped and is_paralysed([event], time_s)
+        operating = bool(mark and mark.needs_anaesthesia)
+        if paralysing or operating:
+            due_s = min(due_s, time_s if operating else time_s + _PARALYSED_S)
         if mark is Milestone.INDUCTION:
-            asleep_s = min(asleep_s, time_s + _INDUCED_S)
-        elif mark and mark.needs_anaesthesia:
-            asleep_s = min(asleep_s, time_s)
-        resumed = paralysing or bool(mark and mark.needs_anaesthesia)
-        extubated = mark is Milestone.EXTUBATION or (extubated and not resumed)
+            induced_s = min(induced_s, time_s + _INDUCED_S)
+        extubated = mark is Milestone.EXTUBATION or (extubated and not (paralysing or operating))
         if time_s < setup.since_s:
             continue
         if mark in (Milestone.END_OF_SURGERY, Milestone.EXTUBATION):
             setup = replace(setup, emerging=True)
         elif setup.base == SEDATION.id and (paralysing or mark is Milestone.INTUBATION):
             setup = replace(Setup.of(GENERAL.id), since_s=setup.since_s)
-        elif resumed:
+        elif paralysing or operating:
             setup = replace(setup, emerging=False)
-    return Situation(setup, asleep_s, paralysed_s, extubated)
+    inducing = math.isfinite(induced_s) and math.isinf(due_s)
+    return Situation(setup, min(due_s, induced_s), induced_s if inducing else -math.inf, extubated)

@@ -31,7 +31,7 @@ SEDATION = Profile(
 EMERGENCE = Profile(
     "emergence",
     "Emergence",
-    "Waking is expected, unless a marked relaxant has not been reversed. The limits stay.",
+    "Waking is expected, unless a marked relaxant may still act. The limits stay.",
 )
 PROFILES = {each.id: each for each in (GENERAL, SEDATION, EMERGENCE)}
 

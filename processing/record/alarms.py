@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from depthscope.processing.arrays import Floats, padded_slice, runs
-from depthscope.processing.events import Event, Priority, in_order
+from depthscope.processing.events import Event, Priority
 from depthscope.processing.indices.depth.doubt import DOUBT_COLUMN, Doubt
 from depthscope.processing.record.alarm_board import (
     AWARENESS,
@@ -23,7 +23,7 @@ from depthscope.processing.record.alarm_board import (
     Change,
 )
 from depthscope.processing.record.alarm_limits import LEAST_SPAN, RANGES, Limits
-from depthscope.processing.record.alarm_marks import Situation, situation
+from depthscope.processing.record.alarm_marks import Situation, is_paralysed, marks_of, situation
 from depthscope.processing.record.alarm_profiles import SEDATION, Setup
 from depthscope.processing.record.doubted import explained
 from depthscope.processing.record.states import direction
@@ -47,7 +47,7 @@ __all__ = [
 NO_SIGNAL_S = 5
 _HYSTERESIS, _CLEAR_S = 3, 10
 #: A doubt comes and goes more than the number does, so its alarm is slower to end.
-_DOUBT_CLEAR_S = 20
+_DOUBT_CLEAR_S, _PASS_S = 20, 30
 _BLANK_S, _FIRST_VALUE_S, _POOR_S, _POOR_QUALITY = 5, 20, 30, 50
 #: A physiological alarm outlasts a blank index by this long; a technical one is up by then.
 _HOLD_S = 30
@@ -82,6 +82,7 @@ class Alarms:
         self._recent: deque[float] = deque(maxlen=_RISE_OVER_S)
         self._trend: deque[float] = deque(maxlen=_ARROW_S)
         self._had_value = self._seen_awake = self._seen_asleep = self._waking_told = False
+        self._may_wake = False
         self._second = 0
         self._samples_read = self._heard_until = 0
         # When silence began or ended, for the seconds that the engine has yet to reach.
@@ -119,7 +120,7 @@ class Alarms:
             extubated = self._situation.extubated
             return "Extubated: waking is no alarm" if extubated else "Waking is expected"
         if self.in_force.emerging:
-            return "Relaxant not reversed: “Too light” stays on"
+            return "A relaxant may still act: “Too light” stays on"
         if self.armed:
             return ""
         light = bool(self._trend) and self._trend[-1] > self.in_force.limits.high + 0.5
@@ -135,7 +136,7 @@ class Alarms:
         """Take in what is new in the case, and return the changes in order of time."""
         if has_eeg is not None:
             self.has_eeg = has_eeg
-        self._marks = in_order(each for each in case.events if each.marked or each.drug)
+        self._marks = marks_of(case.events)
         self._mark_times_s = [each.time_s for each in self._marks]
         self._follow_marks()
         now_s = case.duration_s
@@ -160,10 +161,6 @@ class Alarms:
         self._set("not_recording", bool(recorder_fault), now_s, f"Not recording: {recorder_fault}")
         return self._board.take_changes()
 
-    @property
-    def _may_wake(self) -> bool:
-        return self.in_force.emerging and self._second >= self._situation.paralysed_until_s
-
     def _follow_marks(self) -> None:
         marks = self._marks[: bisect_left(self._mark_times_s, self._second + 1e-6)]
         if (situated := (self.setup, marks)) != self._situated:
@@ -172,6 +169,9 @@ class Alarms:
             if self.in_force != before:
                 self.followed.append((self._second, self.in_force))
         self.armed = self._seen_asleep or self._second > self._situation.asleep_from_s
+        self._may_wake = self.in_force.emerging and (
+            self._situation.extubated or not is_paralysed(marks, self._second)
+        )
         off = set(self.in_force.off)
         if self._may_wake:
             self._waking_told |= any(name in self._board for name in AWARENESS)
@@ -329,7 +329,11 @@ class Alarms:
         if clear_s >= _DOUBT_CLEAR_S:
             board.end(name, self._second)
         elif doubted and (due or name in board):
-            board.hold(name, self._second, f"{explained(doubt)} (depth {shown})", shown)
+            # Every induction passes through this doubt, so there it is only shown at first.
+            passing = self._seen_awake and not self.armed and count < limits.awake_delay_s + _PASS_S
+            silent = passing or self._second <= self._situation.inducing_until_s
+            text = f"{explained(doubt)} (depth {shown})"
+            board.hold(name, self._second, text, shown, silent=silent and not was_too_light)
         else:
             board.reword(name, f"{LABELS[name]}: in doubt a moment ago, depth now {shown}")
 
