@@ -18,6 +18,7 @@ from depthscope.app.window.note_saver import NoteSaver
 from depthscope.app.window.settings import Settings
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.errors import InputError
+from depthscope.processing.recorder.catalogue import recorded_case
 from depthscope.processing.recorder.unfinished import dismiss, unfinished_cases
 from depthscope.widgets.controls import action
 from depthscope.widgets.job import Job
@@ -74,7 +75,7 @@ class Connector(QObject):
 
     def offer_resume(self) -> None:
         """Ask about the newest case that was never ended, if there is one."""
-        self._job.start(lambda _: unfinished_cases(), self._ask_resume, self._fail)
+        self._job.start(lambda _: _unfinished(), lambda found: self._ask_resume(*found), self._fail)
 
     def stop(self) -> None:
         self._job.cancel()
@@ -110,7 +111,7 @@ class Connector(QObject):
             self._remembered = live.connection
             remember_monitor(self._settings, live.connection)
 
-    def _ask_resume(self, cases: list[Path]) -> None:
+    def _ask_resume(self, cases: list[Path], label: str = "") -> None:
         if not cases or self._monitoring.live:
             return
         path = cases[0]
@@ -118,7 +119,9 @@ class Connector(QObject):
             self._page,
             "Unfinished case",
             "A live case was not ended. Resume it?",
-            f"{path}\n\nResume only if the same patient is still connected. "
+            f"{label}\n"
+            * bool(label)
+            + f"{path}\n\nResume only if the same patient is still connected. "
             "The recording is kept either way.",
         )
         resume = box.addButton("Resume", QMessageBox.ButtonRole.AcceptRole)
@@ -127,7 +130,7 @@ class Connector(QObject):
 
         def answer() -> None:
             if box.clickedButton() is resume:
-                self._resume(path)
+                self._resume(path, label)
             elif box.clickedButton() is close:
                 dismiss(path)
                 self.review_requested.emit(path)
@@ -136,7 +139,7 @@ class Connector(QObject):
         box.finished.connect(answer)
         box.open()
 
-    def _resume(self, path: Path) -> None:
+    def _resume(self, path: Path, label: str) -> None:
         def begin(live: LiveCase) -> None:
             self.action.setEnabled(True)
             self._monitoring.begin(live)
@@ -144,7 +147,7 @@ class Connector(QObject):
         def ask_again(error: Exception) -> None:
             self.action.setEnabled(True)
             self._fail(error)
-            self._ask_resume([path])
+            self._ask_resume([path], label)
 
         self.action.setEnabled(False)
         self._job.start(lambda _: _resumed(path), begin, ask_again)
@@ -159,6 +162,13 @@ def _load_drivers(_: object = None) -> None:
 
         for device in DEVICES.values():
             _ = device.module
+
+
+def _unfinished() -> tuple[list[Path], str]:
+    """With the label of the newest."""
+    paths = unfinished_cases()
+    newest = recorded_case(paths[0]) if paths else None
+    return paths, newest.patient.label if newest else ""
 
 
 def _resumed(path: Path) -> LiveCase:
