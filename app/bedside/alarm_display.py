@@ -141,11 +141,11 @@ class AlarmDisplay(QObject):
         if (shown := (setup, self._defaults[setup.base])) == self._shown:
             return
         self._shown = shown
-        whose = "my default " if limits == self._defaults[setup.base] else "changed "
-        whose = "" if limits == PROFILES[setup.base].limits else f", {whose}limits"
-        self.bar.show_setup(
-            f"{setup.profile.label}{whose} {limits.low}–{limits.high}", setup.off_labels
-        )
+        words = [setup.profile.label] * (setup.profile is not GENERAL)
+        if limits != PROFILES[setup.base].limits:
+            whose = "My default" if limits == self._defaults[setup.base] else "This patient's"
+            words.append(f"{whose} limits {limits.low}–{limits.high}")
+        self.bar.show_setup(" · ".join(words), setup.off_labels)
         self.action.setIconText(f"Alarms\n{len(setup.off)} off" if setup.off else "Alarms")
         model.limits = limits.low, limits.high
         model.updated.emit()

@@ -225,7 +225,9 @@ def write_record_report(record: CaseRecord, path: Path | str, *, identity: bool 
         record.compute()
     record.propose()
     notes, weights = record.notebook.notes, record.leads[0].weights
-    write_report(record.of_chosen_lead(), record.case, notes, path, identity=identity, weights=weights)
+    write_report(
+        record.of_chosen_lead(), record.case, notes, path, identity=identity, weights=weights
+    )
 
 
 def write_report(

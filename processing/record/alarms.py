@@ -124,7 +124,7 @@ class Alarms:
         if self.armed:
             return ""
         light = bool(self._trend) and self._trend[-1] > self.in_force.limits.high + 0.5
-        return "Awake or light: " * light + "“Too light” is not armed before induction"
+        return "Awake or light · " * light + "“Too light” is not armed yet"
 
     def acknowledge(self, alarm_id: str) -> str:
         """Silence a standing alarm. Returns its words, or "" if there was nothing to do."""

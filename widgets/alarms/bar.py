@@ -11,7 +11,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QLayout, QSizePolicy, QWidget
 
 from depthscope.processing.record.alarms import AWARENESS, Change, Priority
-from depthscope.widgets.alarms.field import AlarmField, caption
+from depthscope.widgets.alarms.field import SOUND_OFF, AlarmField, caption
 from depthscope.widgets.alarms.sound import Speaker
 from depthscope.widgets.controls import GLOVED_PX, big_button, plain_tip
 
@@ -31,6 +31,8 @@ class AlarmBar(QWidget):
 
     #: The user has seen the alarms with these ids.
     acknowledged = Signal(list)
+    #: Whether any alarm stands, and the line to show in the bar's place while none does.
+    state_changed = Signal(bool, str)
 
     def __init__(
         self,
@@ -123,6 +125,7 @@ class AlarmBar(QWidget):
             self._speaker.play(top)
             self._next_burst_s, self._busy_until_s = now_s + REPEAT_S[top], now_s + 1
         self._show_sound()
+        self.state_changed.emit(bool(first), self.messages.status)
         if not (top or paused or (self._tried and self._speaker.available is None)):
             self._timer.stop()
         elif not self._timer.isActive():
@@ -147,7 +150,7 @@ class AlarmBar(QWidget):
 
     def _describe(self) -> None:
         field = self.messages
-        lines = *map(caption, field.alarms), field.profile, field.off, field.note, field.sound
+        lines = *map(caption, field.alarms), field.status
         words = "\n".join(filter(None, lines))
         field.setToolTip(plain_tip(words))
         field.setAccessibleName(words)
@@ -164,7 +167,7 @@ class AlarmBar(QWidget):
     def _show_sound(self) -> None:
         text, cross = "", Qt.PenStyle.SolidLine
         if not self._audible:
-            text = "Sound off"
+            text = SOUND_OFF
         elif self._speaker.available is False:
             text = "No audio device: visual alarms only"
         elif self.pause_action.isChecked():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QEvent, QObject, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from depthscope.processing.record.alarms import Change, Priority
@@ -16,7 +16,8 @@ COLOURS = {
     Priority.LOW: ("#35d6e8", "#000000"),
 }
 _PAD, _BELL_PX, _FRAME_PX = 10, 22, 5
-_LARGE_PX, _LEAST_LARGE_PX, _SMALL_PX = 22, 15, 12
+_LARGE_PX, _SMALL_PX = 22, 12
+SOUND_OFF = "Sound off"
 
 
 def caption(alarm: Change) -> str:
@@ -30,7 +31,7 @@ def _headline(alarm: Change) -> str:
 
 
 class AlarmField(QWidget):
-    """The first of `alarms`, large, with the others named beneath; or two quiet lines.
+    """The first of `alarms`, large, with the others named beneath.
 
     A physiological alarm has a round field, a technical one a square field.
     """
@@ -39,56 +40,57 @@ class AlarmField(QWidget):
         super().__init__()
         self.alarms: list[Change] = []
         self.lit: set[Priority] = set()
-        #: The profile with its limits; the alarms that are off; any remark; why there is no sound.
+        #: Any unusual profile or limits; the alarms that are off; any remark; why there is no sound.
         self.profile = self.off = self.note = self.sound = ""
         #: The bell is crossed with dashes while the sound is paused, and solidly while it is off.
         self.cross = Qt.PenStyle.NoPen
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
 
     @property
+    def status(self) -> str:
+        """All but the alarms in one line, with what matters most first."""
+        parts = [self.off, self.profile, self.note]
+        parts.insert(len(parts) if self.sound == SOUND_OFF else 1, self.sound)
+        return _joined(*parts)
+
+    @property
     def lines(self) -> tuple[str, str]:
-        """The two lines as they are drawn, where there is room."""
-        if not self.alarms:
-            return _joined(self.sound, self.profile), _joined(self.off, self.note) or "No alarms"
+        """The large line and the small, while an alarm stands."""
         first, *others = self.alarms
         headline, _, detail = first.text.partition(": ")
+        paused = self.cross is Qt.PenStyle.DotLine
         return f"{'!' * first.priority} {headline}{f'  +{len(others)}' * bool(others)}", _joined(
             "Acknowledged" * first.acknowledged,
-            self.sound if self.cross is Qt.PenStyle.DotLine else "",
+            self.sound * paused,
             detail,
             *map(_headline, others),
             "technical" * first.technical,
-            "" if self.cross is Qt.PenStyle.DotLine else self.sound,
             self.off,
+            self.sound * (not paused),
             self.note,
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, box = theme.current(), QRectF(self.rect())
-        inks = colours.muted, colours.warning if self.off else colours.muted
+        if not self.alarms:
+            return
+        box, font, (large, small) = QRectF(self.rect()), self.font(), self.lines
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.alarms:
-                inks = (self._fill(painter, self.alarms[0], box.adjusted(1, 1, -1, -1)),) * 2
+            ink = self._fill(painter, self.alarms[0], box.adjusted(1, 1, -1, -1))
             box.adjust(_PAD, 1, -_PAD / 2, -2)
             if self.cross is not Qt.PenStyle.NoPen:
-                self._draw_bell(painter, box.left(), inks[0] if self.alarms else colours.warning)
-                box.setLeft(box.left() + _BELL_PX + 6)
-            first, second = self.lines
-            split = box.height() * (0.62 if self.alarms else 0.5)
-            font = self.font()
-            font.setBold(bool(self.alarms))
-            font.setPixelSize(_LARGE_PX if self.alarms else _SMALL_PX + 1)
+                box.setRight(box.right() - _BELL_PX - 2)
+                self._draw_bell(painter, box.right() + 2, ink)
+            split = box.height() * 0.62
+            font.setPixelSize(_SMALL_PX)
             painter.setFont(font)
-            if self.alarms:
-                share = box.width() / max(painter.fontMetrics().horizontalAdvance(first), 1)
-                font.setPixelSize(max(int(_LARGE_PX * min(share, 1)), _LEAST_LARGE_PX))
-                painter.setFont(font)
-            _write(painter, box.adjusted(0, 0, 0, split - box.height()), first, inks[0])
-            font.setBold(False)
-            font.setPixelSize(_SMALL_PX + (not self.alarms))
+            _write(painter, box.adjusted(0, split, 0, 0), small, ink)
+            font.setBold(True)
+            font.setPixelSize(_LARGE_PX)
+            share = box.width() / (QFontMetricsF(font).horizontalAdvance(large) + 4)
+            font.setPixelSize(max(int(_LARGE_PX * min(share, 1)), _SMALL_PX))
             painter.setFont(font)
-            _write(painter, box.adjusted(0, split, 0, 0), second, inks[1])
+            _write(painter, box.adjusted(0, 0, 0, split - box.height()), large, ink)
 
     def _fill(self, painter: QPainter, alarm: Change, box: QRectF) -> str:
         """Draw the field, and return the colour for its text."""
