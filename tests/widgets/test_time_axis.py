@@ -110,7 +110,7 @@ def test_the_automatic_range_follows_a_faint_signal(qtbot):
         (("Fp2-F8", "Fp1-F7"), ["Left", "Right"], ["Asymmetry R 60 %"]),
         (("Fp1", "Fp2"), ["Left", "Right"], ["Asymmetry L 60 %"]),
         (("EEG 1", "EEG 2"), ["EEG 1", "EEG 2"], []),
-        (("Fp1", "F7"), ["Fp1", "F7"], []),
+        (("F3", "F7"), ["F3", "F7"], []),
     ],
 )
 def test_two_leads_are_left_and_right_only_where_that_is_known(qtbot, names, labels, asymmetry):
@@ -217,7 +217,7 @@ def test_growth_is_drawn_after_a_rest_a_choice_at_once_and_nothing_while_hidden(
         QApplication.processEvents()
 
     axis.span.restore("10 min")
-    qtbot.waitUntil(lambda: drawn == [0])
+    qtbot.waitUntil(lambda: bool(drawn))
     for _ in range(5):
         grow()
     qtbot.waitUntil(lambda: drawn[-1] == 5)

@@ -21,7 +21,7 @@ from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import plain_tip
 from depthscope.widgets.time_axis.array import EDGE_ID
 from depthscope.widgets.time_axis.lanes import INDEX_IDS
-from depthscope.widgets.time_axis.stack import Look, Stack, shown_leads
+from depthscope.widgets.time_axis.stack import Look, Stack, arrayed_leads
 from depthscope.widgets.time_axis.strip import PAD, Note, Strip, tint, write
 
 LEFT_PX = 48
@@ -68,7 +68,7 @@ class Canvas(QWidget):
         theme.on_change(self._follow)
 
     def set_look(self, look: Look) -> None:
-        self.stack.look = look
+        self.stack.look, self.stack.depth.ids = look, look.index_ids
         self._follow()
 
     def show_cursor(self, time_s: float, selection: tuple[float, float] | None) -> None:
@@ -96,7 +96,7 @@ class Canvas(QWidget):
     def _wanted(self) -> tuple[object, object]:
         """All that the picture rests on: what the user sets, and what grows by itself."""
         model, look = self._model, self.stack.look
-        cases = [case for _, case in shown_leads(model)[0]]
+        cases = [lead.case for lead in arrayed_leads(model)]
         view = model.span_s, self._cursor_s is not None and model.time_range()
         screen = self.size(), self.devicePixelRatioF(), self.font(), theme.current()
         events = model.record.events if model.record else list(model.events)

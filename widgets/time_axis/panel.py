@@ -102,6 +102,7 @@ class TimeAxis(Panel):
             self.model.want("time axis", (*ids, EDGE_ID, *INDEX_IDS), history=True)
         range_db = None if self.automatic.value else (self.low.value, self.high.value)
         self.canvas.set_look(Look(self._form, ids, range_db, self.top.value, self._name_events))
+        self._explain()
 
     def _explain(self) -> None:
         lines = self.canvas.stack.depth

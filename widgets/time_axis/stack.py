@@ -9,10 +9,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from depthscope.processing.case import Case
 from depthscope.processing.record.sides import left_and_right
 from depthscope.widgets import theme
 from depthscope.widgets.case_model import CaseModel
+from depthscope.widgets.leads import ShownLead, shown_leads
 from depthscope.widgets.time_axis import array, events
 from depthscope.widgets.time_axis.array import EDGE_ID, FINDINGS_PX, LeadArray
 from depthscope.widgets.time_axis.depth import DepthLines
@@ -41,19 +41,13 @@ class Look:
     name_events: bool = True
 
 
-def shown_leads(model: CaseModel) -> tuple[list[tuple[str, Case]], bool]:
-    """The lead that gives the number and one more, by name; and whether they are left and right."""
+def arrayed_leads(model: CaseModel) -> list[ShownLead]:
+    """Those that get a spectral array. A single lead needs no name."""
     case, record = model.case, model.record
     if case is None or (record and not record.has_eeg):
-        return [], False
-    leads = sorted(record.leads, key=lambda lead: lead.case is not case) if record else []
-    if not record or len(leads) < 2 or leads[0].case is not case:
-        return [("", case)], False
-    if places := left_and_right([lead.name for lead in leads]):
-        return [(leads[place].name, leads[place].case) for place in places], True
-    # Choosing the other lead does not swap the two.
-    pair = sorted(leads[:2], key=lambda lead: record.recorded_leads.index(lead))
-    return [(lead.name, lead.case) for lead in pair], False
+        return []
+    pair = shown_leads(record)
+    return pair if any(lead.case is case for lead in pair) else [ShownLead("", "", case)]
 
 
 class Stack:
@@ -85,7 +79,6 @@ class Stack:
         self.events.draw(painter, self.strips[EVENTS], model.events)
         self._draw_arrays(painter, area.top() + corner_px, width)
         depth = self.strips[DEPTH]
-        self.depth.ids = self.look.index_ids
         self.depth.draw(painter, depth, self._series, 3.5 if self.look.form == "trend" else 2)
         if self._series is None:
             depth.say(painter, model.status.halted)
@@ -100,11 +93,12 @@ class Stack:
         if model.case is None:
             return
         series = self._series = self._series or Series(model.case)
-        leads, sided = shown_leads(model)
+        leads = arrayed_leads(model)
+        sided = left_and_right([lead.name for lead in leads]) is not None
         kept = {each.case: each for each in self.arrays}
         self.arrays = {}
-        for side, (name, case) in zip(("Left", "Right"), [] if plain else leads, strict=False):
-            words = (side, name) if sided else (name,)
+        for name, label, case in [] if plain else leads:
+            words = (label.capitalize(), name) if sided else (name,)
             gives = ("gives depth",) * (case is model.case)
             self.arrays[kept.get(case) or LeadArray(case)] = words + gives if name else ()
         cases = tuple(each.case for each in self.arrays)
