@@ -46,7 +46,7 @@ _QUOTED = re.compile(r'"([^"]*[^\W\d_][^"]*)"')
 #: A notice on another file opens with its name, and perhaps with a sheet's.
 _OPENING = rf"^[^:]{{1,255}}{_ENDING}(?:: [^\s:]+(?: [^\s:]+){{0,2}})?(?=: (?-i:[A-Z]))"
 #: A file or a patient with such a name does not take the word out of every sentence.
-_ORDINARY = CLASS_OF | frozenset(
+_ORDINARY = frozenset(CLASS_OF) | frozenset(
     "the and one two not for from with out eeg bis sqi csv edf file data case time rate unit "  # noqa: SIM905
     "signal channel sample samples recording reference export score gap gaps cut first last "
     "patient subject simulated induction intubation incision surgery end waking extubation "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from depthscope.processing.events import Delivery, Drug, DrugClass, Event, EventKind, in_order
 from depthscope.processing.events.drug_classes import class_of
-from depthscope.processing.events.reading import drugs_given
+from depthscope.processing.events.reading import drugs_given, is_denied
 from depthscope.processing.recording import Patient
 
 ADULT_YEARS = 18
@@ -81,6 +81,10 @@ def _doses(events: Iterable[Event], until_s: float) -> Iterator[tuple[float, flo
     marks = (each for each in events if each.kind not in (EventKind.ALARM, EventKind.TECHNICAL))
     for event in in_order(each for each in marks if each.time_s <= until_s):
         for drug in (event.drug,) if event.drug else drugs_given(event.text):
+            # A doubtful line may raise a caution, but never ends one.
+            ends = drug.amount == 0 or class_of(drug) is DrugClass.REVERSAL
+            if ends and not event.drug and is_denied(event.text):
+                continue
             if drug.amount != 0 or drug.delivery is not Delivery.BOLUS:
                 yield event.time_s, event.duration_s, drug
 

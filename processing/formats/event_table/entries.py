@@ -11,7 +11,8 @@ from pathlib import Path
 
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Drug, Milestone
-from depthscope.processing.events.reading import DRUG_NAMES, read_meaning
+from depthscope.processing.events.drug_classes import CLASS_OF
+from depthscope.processing.events.reading import read_meaning
 from depthscope.processing.files.safe_text import printable
 from depthscope.processing.formats import patient
 from depthscope.processing.formats.event_table.sheets import Sheet
@@ -113,7 +114,7 @@ def _role(name: str) -> _Role:
         return _Role.CASE if patient.field_of(name) == "label" else _Role.UNKNOWN
     if heading.is_counter and name:
         return _Role.COUNTER
-    if DRUG_NAMES & set(said.split()):
+    if CLASS_OF.keys() & set(said.split()):
         return _Role.DOSES_OF
     for role, pattern in _HEADINGS.items():
         if re.search(pattern, said) or (role is _Role.TIME and heading.is_time):

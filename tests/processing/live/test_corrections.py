@@ -74,13 +74,14 @@ def test_another_lead_takes_over_the_number_the_alarms_and_the_record(tmp_path):
         until(lambda: caught_up(joined).computed_s == 80)
         record = joined.record
         assert [each.id for each in record.alarms.standing.active] == ["poor_signal"]
+        before = record.alarms.changes
         record.choose_lead("Fp2")
         live.mark_at(record.lead_event(80))
         send(lines(uv[125 * 80 :]))
         until(lambda: caught_up(joined).computed_s == 120)
         np.testing.assert_array_equal(record.snapshot().eeg, uv[:, 0])
-    poor = [each.active for each in read_alarms(path) if each.id == "poor_signal"]
-    assert poor == [True, False]
+    later = [each for each in read_alarms(path)[len(before) :] if each.id == "poor_signal"]
+    assert [(int(each.time_s), each.active) for each in later] == [(80, False)]
     reopened, shown = open_case(path), read_shown(path)["depth"]
     assert reopened.lead_name == "Fp2"
     assert np.isnan(shown[:80]).all()

@@ -24,6 +24,7 @@ from depthscope.processing.recording import Patient
         ({5: "Rocuronium 50 mg", 30: "Sugammadex", 31: "Rocuronium 20 mg"}, 60, [RELAXANT]),
         ({5: "Cisatracurium 10 mg", 30: "Sugammadex 200 mg"}, 60, [RELAXANT]),
         ({5: "Cisatracurium 10 mg", 30: "Neostigmine 2.5 mg + glycopyrrolate 0.5 mg"}, 60, []),
+        ({5: "Rocuronium 50 mg", 30: "Sugammadex 200 mg drawn up"}, 60, [RELAXANT]),
         ({5: "Sux 100 mg"}, 30, []),
         ({5: "Rocuronium 30 mg/h"}, 600, [RELAXANT]),
         ({5: "Induction: ketamine 100 mg, rocuronium 80 mg"}, 6, [RELAXANT, KETAMINE]),
