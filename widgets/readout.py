@@ -27,7 +27,7 @@ _ALPHA_TIP = (
     "stimulus or before waking, and also on the way to suppression."
 )
 #: The shares of the height for the number, and for the lines of words under it.
-_NUMBER, _NOTE, _DETAIL = 24, 7, 4
+_NUMBER, _NOTE, _DETAIL = 32, 8, 4
 _LINE, _LINE_PX = "likely 00–00 · target 00–00", 15
 Align = Qt.AlignmentFlag
 
@@ -52,7 +52,7 @@ class Readout(Panel):
         self.title.setToolTip(index_tip(DEPTH.id))
         self.why = button("Why?", "Why this number (Ctrl+E)", self.why_requested.emit)
         self.add_controls(self.why)
-        self.number = FittedText("100", bold=True, fill=1.25)
+        self.number = FittedText("88", bold=True, fill=1.25)
         self.arrow, self.lead = TrendArrow(), LeadButton(model)
         self.limits = [FittedText("100", Align.AlignRight, fill=0.85) for _ in range(2)]
         self.note = FittedText("General anaesthesia", fill=0.8, wraps=True)
@@ -71,10 +71,10 @@ class Readout(Panel):
 
     def _lay_out(self) -> None:
         top, side, foot = QHBoxLayout(), QVBoxLayout(), QHBoxLayout()
-        for widget, share in ((self.limits[0], 1), (self.limits[1], 1), (self.arrow, 4)):
+        for widget, share in ((self.limits[0], 1), (self.limits[1], 1), (self.arrow, 6)):
             side.addWidget(widget, share)
         for limit in self.limits:
-            limit.setMinimumHeight(12)
+            limit.setMinimumHeight(16)
         top.addWidget(self.lead, 0, Align.AlignVCenter)
         top.addStretch(1)
         top.addWidget(self.number, 15)
@@ -91,7 +91,7 @@ class Readout(Panel):
             line.setMinimumHeight(_LINE_PX)
             self.body.addWidget(line, _DETAIL)
         self.body.addLayout(foot, 5)
-        self.note.setMinimumHeight(18)
+        self.note.setMinimumHeight(24 if self._bedside else 18)
         self.bis.setMinimumHeight(18)
         self.setMinimumSize(280 if self._bedside else 200, 200 if self._bedside else 160)
 

@@ -44,11 +44,11 @@ class Layout:
         return replace(self, left=left, right={panel: 1}, left_percent=min(self.left_percent, 26))
 
 
-_COLUMN = {READOUT: 37, TILES: 24, TRACES: 39}
+_COLUMN = {READOUT: 40, TILES: 23, TRACES: 37}
 LAYOUTS = {
-    "standard": Layout("Standard", _COLUMN, {HILBERT: 38, TIME_AXIS: 62}),
+    "standard": Layout("Standard", _COLUMN, {HILBERT: 39, TIME_AXIS: 61}),
     "spectrum": Layout(
-        "Spectrum", {READOUT: 62, TILES: 38}, {TRACES: 29, TIME_AXIS: 71}, form="spectrum"
+        "Spectrum", {READOUT: 62, TILES: 38}, {TRACES: 32, TIME_AXIS: 68}, form="spectrum"
     ),
     "hilbert": Layout("Hilbert-Huang", _COLUMN, {HILBERT: 70, TIME_AXIS: 30}, form="trend"),
     "glance": Layout("At a glance", {READOUT: 80, TILES: 20}, {TIME_AXIS: 1}, 54, "trend"),

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QMessageBox, QSizePolicy, QWi
 from depthscope.app.window.footer import Footer
 from depthscope.processing.recording import Recording
 from depthscope.widgets.controls import Label, button, plain_tip
-from depthscope.widgets.wording import READ_AGAIN, in_window_terms
+from depthscope.widgets.wording import READ_AGAIN, in_window_terms, without_flag_advice
 
 MOST_LETTERS = 600
 
@@ -102,7 +102,8 @@ class Messages:
             _print(faults[0])
         assumed = [each for each in dict.fromkeys(recording.notices) if each not in faults]
         self.all_notices = [*faults, *assumed]
-        fits = self._footer.show_assumptions([in_window_terms(each) for each in assumed])
+        wordings = (list(map(word, assumed)) for word in (in_window_terms, without_flag_advice))
+        fits = any(map(self._footer.show_assumptions, wordings))
         self.notices.say(faults if fits else self.all_notices[:])
 
 

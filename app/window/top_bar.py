@@ -96,7 +96,7 @@ class TopBar(QWidget):
 
     def _lay_out_clock(self) -> None:
         lines = QVBoxLayout(self.times)
-        lines.setContentsMargins(0, 0, 0, 0)
+        lines.setContentsMargins(0, 0, _GAP, 0)
         lines.setSpacing(0)
         for label, growth in ((self.clock, 1.75), (self.elapsed, 0.85)):
             font = label.font()
@@ -106,7 +106,7 @@ class TopBar(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignRight)
             lines.addWidget(label)
         widest = (self.clock, "00:00:00"), (self.elapsed, time_into_case(3540))
-        self.times.setMinimumWidth(max(e.fontMetrics().horizontalAdvance(t) for e, t in widest) + 2)
+        self.times.setMinimumWidth(max(e.fontMetrics().horizontalAdvance(t) for e, t in widest) + 2 * _GAP)
 
     def add_tabs(self, screens: Iterable[str]) -> None:
         for number, screen in enumerate(screens):

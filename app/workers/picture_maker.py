@@ -74,7 +74,7 @@ class PictureMaker:
         if options is None or catching_up:
             return False
         lead = self.other_lead if options.with_other_lead else None
-        other = min(lead.seconds, second) if lead else 0
+        other = min(len(lead.column("depth")), second) if lead else 0
         if self._made == (second, other, options):
             return False
         snapshot = self.snapshot
