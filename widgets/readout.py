@@ -170,7 +170,8 @@ class Readout(Panel):
         self.detail.setToolTip(_POSSIBLE_TIP if doubt else _LIKELY_TIP)
         # The reason for a blank has the room of both lines.
         self.detail.setVisible(not blank)
-        self.body.setStretchFactor(self.note, _NOTE + _DETAIL * blank)
+        if self.body.stretch(self.body.indexOf(self.note)) != (share := _NOTE + _DETAIL * blank):
+            self.body.setStretchFactor(self.note, share)
         if case is None or blank:
             self.note.show_text(reading.note, "warning")
             self.detail.show_text("", "muted")

@@ -214,7 +214,7 @@ class Bedside(Screen):
         if len(shares) != len(parts):
             shares = [share for _, share in parts]
         sizes = [WHOLE * each // sum(shares) for each in shares]
-        splitter.setSizes(sizes + [0] * (splitter.count() - len(sizes)))
+        splitter.setSizes(sizes + [1] * (splitter.count() - len(sizes)))
 
     def _tick_items(self, layout: Layout) -> None:
         self._layout_items[self.layout_name].setChecked(True)

@@ -106,7 +106,8 @@ class TopBar(QWidget):
             label.setAlignment(Qt.AlignmentFlag.AlignRight)
             lines.addWidget(label)
         widest = (self.clock, "00:00:00"), (self.elapsed, time_into_case(3540))
-        self.times.setMinimumWidth(max(e.fontMetrics().horizontalAdvance(t) for e, t in widest) + 2 * _GAP)
+        width = max(e.fontMetrics().horizontalAdvance(t) for e, t in widest) + 2 * _GAP
+        self.times.setFixedSize(width, GLOVED_PX)  # So that a tick lays nothing out anew.
 
     def add_tabs(self, screens: Iterable[str]) -> None:
         for number, screen in enumerate(screens):

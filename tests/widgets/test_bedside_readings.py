@@ -86,7 +86,9 @@ def test_alpha_has_its_peak_strength_and_change(qtbot, last_uv, words):
 def test_suppressed_time_is_the_same_however_it_is_counted():
     eeg = anaesthetised(200)
     for start_s in (80, 110, 140):
-        eeg[start_s * 125 : (start_s + 10) * 125] *= 0.04
+        eeg[start_s * 125 : (start_s + 10) * 125] = np.random.default_rng(start_s).normal(
+            0, 0.8, 1250
+        )
     case = analysed(eeg)
     running = SuppressedTime(case)
     totals = [running.until(second) for second in range(201)]
