@@ -53,7 +53,7 @@ _BLANK_S, _FIRST_VALUE_S, _POOR_S, _POOR_QUALITY = 5, 20, 30, 50
 _HOLD_S = 30
 #: Cautery and sensor checks are over sooner. "Poor signal" is only shown until then.
 _UNWATCHED_S = 60
-_AWAKE, _ASLEEP_S, _JOINED_S, _SEDATED_S, _SEEN_AWAKE_S = 80, 30, 60, 300, 10
+_AWAKE, _ASLEEP_S, _SEDATED_S, _DROWSY_S, _SEEN_S = 80, 30, 60, 300, 10
 _RISE_OVER_S, _RISE_FROM_S, _RISE_DELAY_S, _ARROW_S = 60, 20, 5, 70
 #: In general anaesthesia "too deep" is only shown until depth is this far under its limit.
 _FAR_UNDER = 10
@@ -82,7 +82,7 @@ class Alarms:
         self._recent: deque[float] = deque(maxlen=_RISE_OVER_S)
         self._trend: deque[float] = deque(maxlen=_ARROW_S)
         self._had_value = self._seen_awake = self._seen_asleep = self._waking_told = False
-        self._may_wake = False
+        self._may_wake = self._dipped = False
         self._second = 0
         self._samples_read = self._heard_until = 0
         # When silence began or ended, for the seconds that the engine has yet to reach.
@@ -284,12 +284,14 @@ class Alarms:
         if self._seen_asleep:
             return
         light = shown > self.in_force.limits.high
-        self._seen_awake |= self._lasted("awake", shown >= _AWAKE) >= _SEEN_AWAKE_S
+        self._seen_awake |= self._lasted("awake", shown >= _AWAKE) >= _SEEN_S
         # A low number that could be waking is no sight of anaesthesia.
         drugged = shown < _AWAKE and (light or not doubt.could_be_awake)
         asleep_s = self._lasted("asleep", drugged and not light)
         sedated_s = self._lasted("sedated", drugged)
-        patience_s = _SEDATED_S if self._seen_awake else _JOINED_S
+        self._dipped |= self._lasted("dipped", not light) >= _SEEN_S
+        # Someone seen awake may only be drowsy, unless the number has fallen as in an induction.
+        patience_s = _DROWSY_S if self._seen_awake and not self._dipped else _SEDATED_S
         if asleep_s >= _ASLEEP_S or sedated_s >= patience_s:
             self._seen_asleep = True
             self._follow_marks()

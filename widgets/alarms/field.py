@@ -40,7 +40,7 @@ class AlarmField(QWidget):
         super().__init__()
         self.alarms: list[Change] = []
         self.lit: set[Priority] = set()
-        #: Any unusual profile or limits; the alarms that are off; any remark; why there is no sound.
+        #: An unusual profile or limits; the alarms that are off; a remark; why nothing sounds.
         self.profile = self.off = self.note = self.sound = ""
         #: The bell is crossed with dashes while the sound is paused, and solidly while it is off.
         self.cross = Qt.PenStyle.NoPen

@@ -121,9 +121,10 @@ def test_only_a_pause_for_awareness_silences_could_be_awake(qtbot, monkeypatch, 
     assert bar.pause_action.isChecked() == stays
 
 
-def test_the_delay_is_set_with_the_limits_and_remembered(make_window):
+def test_the_delay_is_set_with_the_limits_and_can_be_kept(make_window):
     window = make_window()
-    dialog = window.alarms.ask_limits()
-    dialog.boxes["awake_delay_s"].setValue(12)
+    dialog = window.alarms.ask()
+    dialog.boxes["awake_delay_s"].set_value(12)
+    dialog.keep.click()
     dialog.accept()
-    assert make_window().player.limits == Limits(awake_delay_s=12)
+    assert make_window().alarms.setup.limits == Limits(awake_delay_s=12)

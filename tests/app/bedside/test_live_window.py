@@ -12,6 +12,7 @@ from depthscope.processing import read
 from depthscope.processing.devices.emulation import Emulation, Faults
 from depthscope.processing.formats.dscope import read_alarms
 from depthscope.processing.live.live_case import Connection
+from depthscope.processing.record.alarm_profiles import Setup
 from depthscope.processing.record.alarms import Limits
 from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.recorder.writer import Recorder
@@ -136,11 +137,11 @@ def test_an_unfinished_case_is_resumed(window, qtbot, written, recording, tmp_pa
 def test_a_jump_logs_only_the_alarms_that_stand(window, settle, recording):
     eeg = recording.eeg.copy()
     eeg[125 * 20 : 125 * 30] = eeg[125 * 70 :] = np.nan
-    window.player.set_limits(Limits(high=95, low=5))  # First: the engine starts at once.
+    window.player.next_alarms = Setup(limits=Limits(high=95, low=5))
     window.player.play(Notebook(replace(recording, eeg=eeg)), 80)
     window.player.set_paused(True)
     settle(window)
     window.alarms.refresh()
     assert [(each.id, each.active) for each in window.alarms.log] == [("no_signal", True)]
-    assert window.alarms.bar.sound_label.text() == "Sound off"
+    assert window.alarms.bar.messages.sound == "Sound off"
     assert [line.value() for line in window.screens.current.trend.limit_lines] == [5, 95]

@@ -12,8 +12,8 @@ from depthscope.app.teaching.patient_controls import PatientControls
 from depthscope.app.window.option_dialog import OptionDialog
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.record.alarms import Limits
-from depthscope.widgets.alarms.limits import LimitsDialog
+from depthscope.processing.record.alarm_profiles import Setup
+from depthscope.widgets.alarms.dialog import AlarmsDialog
 from depthscope.widgets.case_model import CaseModel, Status
 from depthscope.widgets.controls import Label
 from depthscope.widgets.review.side_tabs import due_first
@@ -116,9 +116,9 @@ def test_a_drug_signature_is_told_as_the_simulators(qtbot):
 
 
 def test_typing_replaces_the_first_limit(qtbot):
-    dialog = shown(qtbot, LimitsDialog(Limits()), 360, 380)
-    qtbot.keyClicks(dialog.boxes["high"], "55")
-    assert dialog.limits.high == 55
+    dialog = shown(qtbot, AlarmsDialog(Setup(), {}), 800, 600)
+    qtbot.keyClicks(dialog.boxes["high"].edit, "55")
+    assert dialog.setup.limits.high == 55
 
 
 @pytest.mark.parametrize("option", ["rate_hz", "unit", "scale"])

@@ -46,11 +46,15 @@ def test_hovering_at_the_limit_does_not_put_the_alarm_off():
     assert story((50, 100), *[(62, 5), (59, 1)] * 10) == [(123, "too_light", True)]
 
 
-def test_an_awake_patient_gets_one_low_alarm_and_induction_ends_it():
-    assert story((95, 900), (70, 20), (45, 100)) == [
-        (20, "not_armed", True),
-        (930, "not_armed", False),
-    ]
+def test_an_awake_patient_raises_nothing_and_the_note_says_why():
+    assert story((95, 900), (75, 200), (90, 60), (70, 20), (45, 100)) == []
+    (alarms := Alarms()).update(feed(Case(RATE), series((95, 60))))
+    assert alarms.note.startswith("Awake or light")
+
+
+def test_an_unmarked_induction_that_does_not_take_arms_itself():
+    assert story((95, 100), (55, 15), (70, 100), only="too_light") == [(179, "too_light", True)]
+    assert story((95, 100), (70, 400), only="too_light") == [(419, "too_light", True)]
 
 
 def test_a_case_joined_while_light_arms_itself():
@@ -77,6 +81,7 @@ def test_a_blank_index_hands_over_to_a_technical_alarm():
     assert story((50, 100), (65, 30), (NAN, 60)) == [
         (120, "too_light", True),
         (135, "poor_signal", True),
+        (160, "poor_signal", True),  # Now it sounds.
         (160, "too_light", False),
     ]
     assert story((NAN, 9), (50, 30)) == []

@@ -26,7 +26,7 @@ def test_it_has_its_own_delay_and_gives_the_reason(doubt):
     limits = Limits(awake_delay_s=5, light_delay_s=120)
     (alarm,) = Alarms(limits).update(case_of(ASLEEP, (50, 30, doubt)))
     assert alarm.time_s == 105
-    assert alarm.text.lower() == f"could be awake: {doubt.reason}".lower()
+    assert alarm.text.lower() == f"could be awake: {doubt.reason} (depth 50)".lower()
 
 
 def test_a_doubt_that_comes_and_goes_gives_one_alarm():
@@ -74,10 +74,10 @@ def test_neither_a_suppression_ratio_nor_a_short_blank_holds_it_back():
 def test_suppression_under_muscle_alarms_as_suppression_and_holds_nothing_back():
     case, alarms = case_of(ASLEEP, (75, 25)), Alarms()
     alarms.update(case)
-    assert alarms.active[0].text == "Too light: depth over 60"
+    assert alarms.active[0].text == "Too light: depth 75, over 60"
     alarms.update(extend(case, 75, 60, MUSCLE))
     assert [(c.time_s, c.text) for c in alarms.active] == [
-        (120, "Too light: depth over 60, or suppression under muscle"),
+        (120, "Too light: depth 75, over 60, or suppression under muscle"),
         (185, "Sustained suppression under muscle"),
     ]
     assert story(ASLEEP, (75, 25, MUSCLE), only="too_light") == [(120, "too_light", True)]
