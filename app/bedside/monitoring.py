@@ -137,8 +137,8 @@ class Monitoring(QObject):
             lambda _: self._closed(job),
             lambda error: self._closed(job, describe(error)),
         )
-        self.ended.emit(pressed)
         self.changed.emit()
+        self.ended.emit(pressed)
 
     def _ask_to_end(self) -> None:
         if self.may_end():

@@ -127,6 +127,7 @@ class Standby(QWidget):
             row.review.clicked.connect(lambda _=False, at=path: self.review_requested.emit(at))
             row.report.clicked.connect(lambda _=False, at=path: self.report_requested.emit(at))
             self._rows.addWidget(row)
+            row.show()
 
     def _next_case(self) -> QFrame:
         panel, column = _panel()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hands import Keys, Mouse, button_of
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QMessageBox, QWidget
 
 from depthscope.app.bedside.case_form import NewCaseDialog, PatientDialog
 from depthscope.app.bedside.connect_dialog import ConnectDialog
@@ -23,7 +23,7 @@ from depthscope.processing.recorder.writer import Recorder
 from depthscope.processing.recording import Block, Patient
 
 pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
-WAIT_MS = 60_000
+WAIT_MS = 20_000
 FIRST, SECOND = Patient("Case 1", 58, "Sevoflurane"), Patient("Case 2", 0.5)
 
 
@@ -49,7 +49,7 @@ class Theatre:
 
     def mark_incision(self):
         self.hand.command(self.window, "Mark", "M")
-        dialog = self.dialog(QDialog)
+        dialog = self.window.marker.sheet
         self.look("mark")
         buttons = dialog.findChildren(QAbstractButton)
         self.hand.press(next(each for each in buttons if "Incision" in each.text()))
@@ -212,7 +212,8 @@ def test_a_listed_case_gives_its_report(make_window, qtbot, written, past_case, 
 
 def test_an_impossible_age_begins_no_case(qtbot):
     begun = []
-    dialog = NewCaseDialog(None, "A monitor", begun.append)
+    qtbot.addWidget(page := QWidget())
+    dialog = NewCaseDialog(page, "A monitor", begun.append)
     dialog.form.age.setEditText("580")
     dialog.accept()
     assert not begun
