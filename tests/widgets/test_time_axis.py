@@ -140,6 +140,15 @@ def test_lanes_are_there_for_what_the_case_has_and_blank_in_gaps(qtbot):
     assert (notes(axis), arrays(axis)) == (["Depth"], [])
 
 
+def test_a_pumps_hypnotic_is_the_agent_and_an_idle_vaporiser_is_not(qtbot):
+    def steady(value, unit):
+        return Numeric(np.zeros(1), np.array([value]), 1000, unit)
+
+    numerics = {"ppf20_vol": steady(90, "mL"), "propofol 20 mg/ml": steady(24, "ml/h")}
+    axis = shown(qtbot, record_of(60, numerics=numerics | {"mac": steady(0, "")}))
+    assert notes(axis) == ["Propofol 24.0 ml/h", "Depth"]
+
+
 def test_a_brief_peak_in_a_long_case_stays_in_sight_on_its_own_scale(qtbot):
     record, (low, high) = record_of(20_000), INDICES["sampen"].range
     values = np.full(20_000, low + (high - low) / 4)

@@ -8,7 +8,16 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QFontMetrics, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import (
+    QColor,
+    QFontMetrics,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from depthscope.processing.arrays import runs
@@ -49,8 +58,9 @@ class Lanes(QWidget):
         self._held_from_x = 0.0
         self._dragged_s: float | None = None
         self.rows = EventRows()
+        self._pictured: tuple[object, QPixmap] = None, QPixmap()
         line_px = QFontMetrics(small_font(self)).height()
-        self._heights = line_px + 3, 2 * line_px + TICKS_PX + 2, line_px - 2
+        self._heights = line_px + 3, 2 * line_px + TICKS_PX + 2, line_px + 1
         self.setFixedHeight(sum(self._heights))
         self.setMouseTracking(True)
         Navigator(self, model, self.time_at)
@@ -131,6 +141,7 @@ class Lanes(QWidget):
             starts = self._notes.stages.beginnings.items()
             marks = [(start_s, name) for name, (start_s, _) in starts if start_s is not None]
         elif self.lane(EVENT).adjusted(-REACH, 0, REACH, 0).contains(point):
+            self._events_picture()
             events = sorted(self.rows.shown, key=is_mark, reverse=True)
             marks = [(self.time_at(QPointF(place_of(e, self._strip()), 0)), e) for e in events]
         away = [(abs(self.x_at(time_s) - point.x()), mark) for time_s, mark in marks]
@@ -175,7 +186,7 @@ class Lanes(QWidget):
                 return
             painter.setClipRect(area)
             self._draw_stages(painter)
-            self.rows.draw(painter, self._strip(), self._notes.events)
+            painter.drawPixmap(0, 0, self._events_picture())
             self._draw_quality(painter, model.case)
             if model.selection:
                 painter.fillRect(self._stretch(area, *model.selection), selection_colour())
@@ -206,6 +217,19 @@ class Lanes(QWidget):
             )
             painter.setPen(QColor(colours.text))
             painter.drawText(rect, Align.AlignCenter, next(fits, ""))
+
+    def _events_picture(self) -> QPixmap:
+        """Kept, since the cursor moves far more often than the events do."""
+        strip, events, ratio = self._strip(), self._notes.events, self.devicePixelRatioF()
+        if (wanted := (strip, events, ratio, theme.current())) != self._pictured[0]:
+            picture = QPixmap(self.size() * ratio)
+            picture.setDevicePixelRatio(ratio)
+            picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(picture) as painter:
+                painter.setFont(small_font(self))
+                self.rows.draw(painter, strip, events)
+            self._pictured = wanted, picture
+        return self._pictured[1]
 
     def _draw_quality(self, painter: QPainter, case: Case) -> None:
         """The worse the signal, the taller the bar, so that colour alone does not tell it."""

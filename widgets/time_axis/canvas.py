@@ -22,7 +22,7 @@ from depthscope.widgets.controls import plain_tip
 from depthscope.widgets.time_axis.array import EDGE_ID
 from depthscope.widgets.time_axis.lanes import INDEX_IDS
 from depthscope.widgets.time_axis.stack import Look, Stack, arrayed_leads
-from depthscope.widgets.time_axis.strip import PAD, Note, Strip, tint, write
+from depthscope.widgets.time_axis.strip import PAD, Note, Strip, tint, write_fitted
 
 LEFT_PX = 48
 REST_MS = 950
@@ -143,7 +143,7 @@ class Canvas(QWidget):
             left, width = axis.rect.right() + PAD, self.right_px - PAD
             for note in self._notes:
                 box = QRectF(left, note.y - line_px / 2, width, line_px)
-                write(painter, box, note.text, note.colour)
+                write_fitted(painter, box, note.text, note.colour)
             if self._cursor_s is None or self._model.case is None:
                 return
             painter.setClipRect(axis.rect.adjusted(-1, 0, 1, -line_px))

@@ -142,6 +142,8 @@ class DepthLines:
         if self._off_scale() or self._model.case is None:
             return []
         names = [(DEPTH.name, ink) for each, ink, _ in self._styles() if each == DEPTH.id]
+        if self._model.record and not self._model.record.has_eeg:
+            names = []
         names += [("BIS", theme.current().text)] * self._has_bis()
         top = strip.rect.center().y() - line_px * (len(names) - 1) / 2
         return [Note(top + row * line_px, *name) for row, name in enumerate(names)]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -12,6 +14,8 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from depthscope.processing import numerics
 from depthscope.processing.arrays import Floats
 from depthscope.processing.case import Case
+from depthscope.processing.events.drug_classes import CLASS_OF
+from depthscope.processing.events.meaning import DrugClass
 from depthscope.processing.indices.signal_quality import HIGH_MUSCLE_UV, MODERATE_MUSCLE_UV, MUSCLE
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
 from depthscope.processing.record.sides import asymmetry
@@ -30,18 +34,20 @@ _ASYMMETRY_SCALE = 30
 class Lane:
     """`name` is an index's, or with `of_monitor` a numeric's. Up to `idle` there is none of it.
 
-    The scale is at least `low` to `high`, and widens in whole `step`s to hold what is in view.
+    The scale is at least `low` to `high`, and widens in whole `step`s, as far as `most`, to hold
+    what is in view.
     """
 
     name: str
     label: str
     unit: str
     role: str
-    low: float
-    high: float
+    low: float = 0.0
+    high: float = 1.0
     step: float = 0.0
+    most: float = 1e6
     decimals: int = 0
-    idle: float = -math.inf
+    idle: float = 0.0
     of_monitor: bool = True
 
     def bins(self, series: Series, strip: Strip, until_s: float) -> tuple[Floats, Floats]:
@@ -62,7 +68,7 @@ class Lane:
     def draw(self, painter: QPainter, strip: Strip, edges_s: Floats, bins: Floats) -> None:
         low, high, colour = self.low, self.high, getattr(theme.current(), self.role)
         if self.step and np.isfinite(bins).any():
-            least, most = np.nanpercentile(bins, [0.5, 99.5]) / self.step
+            least, most = np.clip([np.nanmin(bins), np.nanmax(bins)], 0, self.most) / self.step
             low = min(low, math.floor(least) * self.step)
             high = max(high, math.ceil(most) * self.step)
         strip = strip.scaled(low, high)
@@ -72,38 +78,34 @@ class Lane:
         strip.line(painter, edges_s, bins, colour, 1 if self.low == 0 else 1.6)
 
 
-def _of_monitor(name: str, role: str, low: float, high: float, step: float, places: int) -> Lane:
-    return Lane(
-        name, numerics.label(name), numerics.usual_unit(name), role, low, high, step, places
-    )
+def _usual(name: str, role: str, **scale: Any) -> Lane:
+    return Lane(name, numerics.label(name), numerics.usual_unit(name), role, **scale)
 
 
+_SUPPRESSION = Lane("sr", "Monitor SR", "%", "masked", high=20, step=20, idle=1)
+_MUSCLE = Lane(MUSCLE.id, "Muscle", "µV", "waking", high=2 * HIGH_MUSCLE_UV, decimals=1)
 #: For each lane, its sources from the best down.
 _SOURCES = (
     (
-        Lane(
-            SUPPRESSION_RATIO.id, "Suppression", "%", "masked", 0, 20, 20, idle=1, of_monitor=False
-        ),
-        Lane("sr", "Monitor SR", "%", "masked", 0, 20, 20, idle=0),
+        replace(_SUPPRESSION, name=SUPPRESSION_RATIO.id, label="Suppression", of_monitor=False),
+        _SUPPRESSION,
     ),
     (
-        Lane(
-            MUSCLE.id,
-            "Muscle",
-            "µV",
-            "waking",
-            0,
-            2 * HIGH_MUSCLE_UV,
-            decimals=1,
-            idle=MODERATE_MUSCLE_UV,
-            of_monitor=False,
-        ),
-        _of_monitor("emg", "waking", 20, 60, 10, 0),
+        replace(_MUSCLE, idle=MODERATE_MUSCLE_UV, of_monitor=False),
+        _usual("emg", "waking", low=20, high=60, step=10),
     ),
-    (_of_monitor("map", "danger", 60, 100, 20, 0), _of_monitor("sbp", "danger", 80, 140, 20, 0)),
-    (_of_monitor("mac", "warning", 0, 1, 0.5, 1), _of_monitor("et_agent", "warning", 0, 2, 1, 1)),
+    (
+        _usual("map", "danger", low=60, high=100, step=20, most=160),
+        _usual("sbp", "danger", low=80, high=140, step=20, most=220),
+    ),
+    (
+        _usual("mac", "warning", step=0.5, decimals=1),
+        _usual("et_agent", "warning", step=1, decimals=1),
+    ),
 )
 INDEX_IDS = SUPPRESSION_RATIO.id, MUSCLE.id
+_HYPNOTICS = {name: name for name, each in CLASS_OF.items() if each is DrugClass.HYPNOTIC}
+_HYPNOTICS["ppf"] = "propofol"
 
 
 def lanes_of(case: Case, *, has_eeg: bool) -> list[Lane]:
@@ -112,7 +114,21 @@ def lanes_of(case: Case, *, has_eeg: bool) -> list[Lane]:
     def is_there(lane: Lane) -> bool:
         return lane.name in case.numeric_names if lane.of_monitor else has_eeg
 
-    return [lane for sources in _SOURCES if (lane := next(filter(is_there, sources), None))]
+    found = [next(filter(is_there, sources), None) for sources in _SOURCES]
+    return [lane for lane in (*found, _infusion(case)) if lane]
+
+
+def _infusion(case: Case) -> Lane | None:
+    """A pump's hypnotic: its effect site if that is there, and never the amount given so far."""
+    found = []
+    for name in case.numeric_names:
+        words, unit = set(re.findall("[a-z]+", name.lower())), case.readings(name).unit
+        amount = words & {"vol", "volume", "total"} or unit.lower() in ("ml", "mg")
+        if (drugs := words & _HYPNOTICS.keys()) and not amount:
+            site = words & {"ce", "effect"}
+            label = _HYPNOTICS[min(drugs)].capitalize() + " Ce" * bool(site)
+            found.append((not site, Lane(name, label, unit, "warning", step=1, decimals=1)))
+    return min(found, key=lambda each: each[0])[1] if found else None
 
 
 def _draw_ground(painter: QPainter, strip: Strip, scale: str) -> None:

@@ -96,6 +96,11 @@ class TimeAxis(Panel):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._explain()
 
+    def _ask_to_save(self) -> None:
+        self.options.hide()
+        super()._ask_to_save()
+        self.options.show()
+
     def _apply_choices(self) -> None:
         ids = tuple(self.chooser.ids)
         if self.isVisible():

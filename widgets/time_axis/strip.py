@@ -43,6 +43,16 @@ def write(
     painter.drawText(box, int(align | Align.AlignVCenter) | Qt.TextFlag.TextDontClip.value, text)
 
 
+def write_fitted(painter: QPainter, box: QRectF, text: str, colour: str) -> None:
+    """Narrowed to fit, so that a value or its unit is never cut off."""
+    share = min(box.width() / max(painter.fontMetrics().horizontalAdvance(text), 1), 1)
+    painter.save()
+    painter.translate(box.topLeft())
+    painter.scale(share, 1)
+    write(painter, QRectF(0, 0, box.width() / share, box.height()), text, colour)
+    painter.restore()
+
+
 @dataclass(frozen=True)
 class Note:
     """Words right of a strip that follow the present, and so are no part of the kept picture."""

@@ -1,6 +1,5 @@
 """Labels that keep clear of each other, and words that say what is so."""
 
-
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
