@@ -208,6 +208,8 @@ class Marker(QObject):
     def _place(self) -> None:
         for sheet in (self.receipt, self.sheet):
             if sheet and not sheet.isHidden():
+                if isinstance(sheet, MarkSheet):
+                    sheet.fit_width(self._room_for(sheet).width())
                 sheet.setGeometry(self._room_for(sheet))
                 sheet.raise_()
 

@@ -26,6 +26,12 @@ from depthscope.widgets.controls import Label, big_button
 _CLASSES = tuple(DrugClass)
 
 
+class _Amount(QDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        """No idle zeros: "150.000" is too like another dose."""
+        return f"{value:g}".replace(".", self.locale().decimalPoint())
+
+
 class DrugListDialog(QDialog):
     """`entries` is the list as edited. An entry without a name is left out."""
 
@@ -39,7 +45,7 @@ class DrugListDialog(QDialog):
         self.drug_class, self.unit = QComboBox(), QComboBox(maxVisibleItems=len(UNITS))
         self.drug_class.addItems([each.label for each in _CLASSES])
         self.unit.addItems([f"{delivery_of(each).capitalize()}, {each}" for each in UNITS])
-        self.amount = QDoubleSpinBox(decimals=3, maximum=formulary.MOST_AMOUNT)
+        self.amount = _Amount(decimals=3, maximum=formulary.MOST_AMOUNT)
         self.amount.setSpecialValueText("None")
         self.amount.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
         self.add = big_button("Add", "Add a drug", self._add)

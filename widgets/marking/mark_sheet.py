@@ -25,6 +25,8 @@ from depthscope.widgets.marking.sheet import Sheet, field
 _HEADINGS = {each: each.label for each in DrugClass} | dict.fromkeys(
     (DrugClass.RELAXANT, DrugClass.REVERSAL), "Relaxant, reversal"
 )
+#: The margins, and a scroll bar.
+_AROUND_PX = 36
 _STEPS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -60,10 +62,18 @@ class MarkSheet(Sheet):
         self.columns: list[list[QToolButton]] = []
         self._area = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
         self._area.setFrameShape(QScrollArea.Shape.NoFrame)
-        self._area.setWidget(buttons := self._buttons())
+        self._area.setWidget(buttons := QWidget())
+        self._grid, self._groups = QGridLayout(buttons), self._make_buttons()
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(4)
+        self._grid.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._headings = [Label(each, "muted") for each in self._groups]
+        for heading in self._headings:
+            heading.setParent(buttons)
+        self._arrange([*self._groups.values()])
         buttons.setAutoFillBackground(False)
         self._area.viewport().setAutoFillBackground(False)
-        self._buttons_size = buttons.sizeHint()
+        self._full_width = buttons.sizeHint().width() + _AROUND_PX
         self.correct = big_button("Correct a mark", "", lambda: self.correct_requested.emit())
         bottom = QHBoxLayout()
         advice = Label("Doses are this case's last, or the list's. They are not advice.", "muted")
@@ -79,7 +89,21 @@ class MarkSheet(Sheet):
 
     def sizeHint(self) -> QSize:
         around = super().sizeHint().height() - self._area.sizeHint().height()
-        return (self._buttons_size + QSize(40, around)).expandedTo(QSize(640, 0))
+        return QSize(max(self._full_width, 640), self._grid.sizeHint().height() + around)
+
+    def fit_width(self, width: int) -> None:
+        """Where a column for each class has no room, the buttons run down fewer columns."""
+        columns = [*self._groups.values()]
+        if width < self._full_width:
+            buttons = [each for column in columns for each in column]
+            widths = [each.minimumWidth() + self._grid.spacing() for each in buttons]
+            for rows in range(1, len(buttons) + 1):
+                starts = range(0, len(buttons), rows)
+                if sum(max(widths[at : at + rows]) for at in starts) + _AROUND_PX <= width:
+                    break
+            columns = [buttons[at : at + rows] for at in starts]
+        if columns != self.columns:
+            self._arrange(columns)
 
     def accept(self) -> None:
         if text := " ".join(self.edit.text().split()):
@@ -112,30 +136,39 @@ class MarkSheet(Sheet):
         super().give_focus(control)
         self._area.ensureWidgetVisible(control, 0, 0)
 
-    def _buttons(self) -> QWidget:
-        time_s = self.time_s
-        groups = {"Milestone": [(m.label, Event(time_s, m.label, data=m)) for m in Milestone]}
-        for entry in sorted(self._entries, key=lambda each: [*DrugClass].index(each.drug_class)):
+    def _make_buttons(self) -> dict[str, list[QToolButton]]:
+        """By heading. What stops a drug comes last, so that it moves no other button."""
+        marks = [("Milestone", m.label, Event(self.time_s, m.label, data=m)) for m in Milestone]
+        for entry in sorted(self._entries, key=_place_of):
             words = f"{entry.name}\n{entry.dose or entry.drug.delivery}"
-            groups.setdefault(_HEADINGS[entry.drug_class], []).append(
-                (words, entry.event_at(time_s))
-            )
-        grid = QGridLayout(buttons := QWidget())
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(4)
-        for across, (heading, marks) in enumerate(groups.items()):
-            grid.addWidget(Label(heading, "muted"), 0, across)
-            self.columns.append([])
-            for down, (words, mark) in enumerate(marks, 1):
-                button = big_button(words.replace("&", "&&"), "", partial(self._mark, mark))
-                button.setToolTip("")
-                button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
-                button.installEventFilter(self)
+            marks.append((_HEADINGS[entry.drug_class], words, entry.event_at(self.time_s)))
+        groups: dict[str, list[QToolButton]] = {}
+        for heading, words, mark in marks:
+            button = big_button(words.replace("&", "&&"), words, partial(self._mark, mark))
+            button.setToolTip("")
+            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
+            button.installEventFilter(self)
+            groups.setdefault(heading, []).append(button)
+        return groups
+
+    def _arrange(self, columns: list[list[QToolButton]]) -> None:
+        """A drug's name is never cut short: the buttons scroll instead."""
+        self.columns, grid = columns, self._grid
+        headed = columns == [*self._groups.values()]
+        while grid.takeAt(0):
+            pass
+        for across, heading in enumerate(self._headings):
+            heading.setVisible(headed)
+            grid.addWidget(heading, 0, across)
+        for across, column in enumerate(columns):
+            for down, button in enumerate(column, 1):
                 grid.addWidget(button, down, across)
-                self.columns[-1].append(button)
-        grid.setRowStretch(grid.rowCount(), 1)
-        return buttons
+                button.setMinimumWidth(button.sizeHint().width())
 
     def _mark(self, mark: Event, _checked: bool = False) -> None:
         self.reject()
         self.marked.emit(mark)
+
+
+def _place_of(entry: Entry) -> tuple[int, bool]:
+    return [*_HEADINGS.values()].index(_HEADINGS[entry.drug_class]), entry.amount == 0
