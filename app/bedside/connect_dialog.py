@@ -30,7 +30,7 @@ from depthscope.processing.errors import InputError
 from depthscope.processing.files.folders import data_folder
 from depthscope.processing.live.connection import Connection
 from depthscope.processing.recording import MAX_RATE_HZ, MIN_RATE_HZ
-from depthscope.widgets.controls import Label
+from depthscope.widgets.controls import GLOVED_PX, Label
 from depthscope.widgets.wording import in_window_terms
 
 UNTRIED = "No driver has met a real monitor yet: each was tried only against an emulator."
@@ -169,6 +169,10 @@ class ConnectDialog(QDialog):
         form.addRow("", self.raw)
         column = QVBoxLayout(self)
         column.setSpacing(10)
+        for each in (self.device, name, self.port, refresh, form.labelForField(self.device)):
+            each.setMinimumHeight(GLOVED_PX)
+        for side in (form, self.case):
+            side.setSpacing(8)
         sides = QGridLayout()
         sides.setHorizontalSpacing(28)
         for place, (title, side) in enumerate((("Monitor", form), ("Case", self.case))):

@@ -14,8 +14,7 @@ from depthscope.app.bedside.case_form import wrapped
 from depthscope.app.window.screen import GAP
 from depthscope.processing.live.ages import age_text
 from depthscope.processing.recorder.catalogue import RecordedCase
-from depthscope.widgets.controls import ElidedLabel, Label, big_button, plain_tip
-from depthscope.widgets.review.case_figures import length
+from depthscope.widgets.controls import ElidedLabel, Label, big_button, clock, plain_tip
 
 MARGIN = 24
 
@@ -44,7 +43,7 @@ class CaseRow(QWidget):
         self.case, patient = case, case.patient
         name = patient.label or "No label"
         about = (
-            f"{length(case.duration_s)} long",
+            f"{clock(case.duration_s)} long",
             age_text(patient.age_years),
             patient.technique,
             "" if case.start.date() == date.today() else f"began {case.start:%Y-%m-%d}",
