@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 from depthscope.processing.arrays import runs
 from depthscope.processing.record.alarm_profiles import PROFILES, Setup
