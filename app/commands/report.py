@@ -33,7 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
     refuse_overwriting(arguments.output, [*common.inputs_of(members), *arguments.weights])
     common.refuse_unwritable(arguments.output)
     weights = list(common.load_weights(arguments.weights, DEFAULT_IDS).values())
-    record = CaseRecord(common.read_aloud(members[0]), weights=weights)
+    recording = common.read_aloud(members[0])
+    record = CaseRecord(
+        recording, weights=weights, lead=recording.channel if arguments.channel else ""
+    )
     if record.notebook.notice:
         common.tell(record.notebook.notice)
     write_record_report(record, arguments.output, identity=arguments.keep_identity)

@@ -52,13 +52,18 @@ class Analysis:
         return workers
 
     def is_complete(self) -> bool:
-        """Whether all that is wanted of the first lead has been computed for the signal so far."""
+        """Whether all that is wanted has been computed for the signal so far."""
         case = self._case
         histories = (*DEFAULT_IDS, *self.wanted_histories)
         return (
             self._engine is not None
             and all(len(case.column(each)) == case.whole_seconds for each in histories)
             and not self._values_due()
+            and all(
+                len(lead.case.column(each)) >= case.whole_seconds
+                for lead in self._leads[1:]
+                for each in DEFAULT_IDS
+            )
         )
 
     def _advance_engine(self) -> bool:

@@ -96,7 +96,7 @@ class MarkSheet(Sheet):
         columns = [*self._groups.values()]
         if width < self._full_width:
             buttons = [each for column in columns for each in column]
-            widths = [each.minimumWidth() + self._grid.spacing() for each in buttons]
+            widths = [each.sizeHint().width() + self._grid.spacing() for each in buttons]
             for rows in range(1, len(buttons) + 1):
                 starts = range(0, len(buttons), rows)
                 if sum(max(widths[at : at + rows]) for at in starts) + _AROUND_PX <= width:
@@ -146,7 +146,7 @@ class MarkSheet(Sheet):
         for heading, words, mark in marks:
             button = big_button(words.replace("&", "&&"), words, partial(self._mark, mark))
             button.setToolTip("")
-            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Minimum)
+            button.setSizePolicy(QSizePolicy.Policy.MinimumExpanding, QSizePolicy.Policy.Minimum)
             button.installEventFilter(self)
             groups.setdefault(heading, []).append(button)
         return groups
@@ -163,7 +163,6 @@ class MarkSheet(Sheet):
         for across, column in enumerate(columns):
             for down, button in enumerate(column, 1):
                 grid.addWidget(button, down, across)
-                button.setMinimumWidth(button.sizeHint().width())
 
     def _mark(self, mark: Event, _checked: bool = False) -> None:
         self.reject()
