@@ -233,6 +233,8 @@ class CaseModel(QObject):
         if self.case:
             seen += (int(self.end_s), self.case.seconds, self.record and self.record.events)
             seen += tuple(len(self.case.column(each)) for each in INDICES)
+        if self.record:
+            seen += tuple(len(lead.case.column(DEPTH.id)) for lead in self.record.leads[1:])
         if seen != self._seen:
             self._seen = seen
             self.updated.emit()

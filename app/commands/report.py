@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
 from depthscope.app.commands import common
@@ -27,16 +28,17 @@ def run(arguments: argparse.Namespace) -> int:
     from depthscope.app.report.document import write_record_report
     from depthscope.processing.indices import DEFAULT_IDS
     from depthscope.processing.record.case_record import CaseRecord
+    from depthscope.processing.recording import MAX_LEADS
     from depthscope.processing.study import cohort
 
     members = cohort.with_references([arguments.file], common.read_options(arguments))
     refuse_overwriting(arguments.output, [*common.inputs_of(members), *arguments.weights])
     common.refuse_unwritable(arguments.output)
     weights = list(common.load_weights(arguments.weights, DEFAULT_IDS).values())
-    recording = common.read_aloud(members[0])
-    record = CaseRecord(
-        recording, weights=weights, lead=recording.channel if arguments.channel else ""
-    )
+    record = CaseRecord(common.read_aloud(members[0]), weights=weights)
+    if record.lacks_logged_lead and not arguments.channel:
+        with_leads = replace(members[0], options=members[0].options | {"leads": MAX_LEADS})
+        record = CaseRecord(with_leads.read(), weights=weights)
     if record.notebook.notice:
         common.tell(record.notebook.notice)
     write_record_report(record, arguments.output, identity=arguments.keep_identity)

@@ -52,7 +52,7 @@ class LiveRecord:
         self.noted_s = int(live.resumed_s)
         self._past_events = frozenset(map(id, live.past_events))
         self._follow_status()
-        if self.record.logged_lead not in ("", self.record.lead_name):
+        if self.record.lacks_logged_lead:
             live.mark_at(self.record.lead_event(live.resumed_s))
 
     def receive(self) -> bool:

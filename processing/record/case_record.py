@@ -105,6 +105,11 @@ class CaseRecord:
         return self._last_choice().name
 
     @property
+    def lacks_logged_lead(self) -> bool:
+        """Whether the log tells of another lead than the one that gives the number."""
+        return self.logged_lead not in ("", self.lead_name)
+
+    @property
     def numerics(self) -> dict[str, Numeric]:
         return {name: self.case.readings(name) for name in self.case.numeric_names}
 
