@@ -14,8 +14,8 @@ from depthscope.processing.indices import INDICES
 from depthscope.processing.indices.signal_quality import HIGH_MUSCLE_UV, MUSCLE
 from depthscope.processing.indices.spectral_measures import ALPHA_PEAK
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
+from depthscope.processing.indices.suppression_time import SUPPRESSION_TIME
 from depthscope.processing.record.states import BURST_SUPPRESSION_PERCENT
-from depthscope.processing.record.suppressed_time import SuppressedTime
 from depthscope.widgets.case_model import CaseModel, Reading
 from depthscope.widgets.controls import FittedText, index_tip, plain_tip
 from depthscope.widgets.index_picker import IndexChooser
@@ -73,7 +73,6 @@ class BedsideTiles(QWidget):
     def __init__(self, model: CaseModel) -> None:
         super().__init__()
         self._model = model
-        self._suppressed: SuppressedTime | None = None
         self.setAccessibleName("Tiles")
         most = MOST_TILES + len(MAIN_TILES)
         self.chooser = IndexChooser("tiles", "", "Tiles", MAIN_TILES, most, lambda: model.case)
@@ -105,7 +104,8 @@ class BedsideTiles(QWidget):
             self._rebuild()
 
     def _ask(self) -> None:
-        self._model.want("tiles", self.tiles if self.isVisible() else ())
+        total = [SUPPRESSION_TIME.id] * (SUPPRESSION_RATIO.id in self.tiles)
+        self._model.want("tiles", [*self.tiles, *total] if self.isVisible() else ())
         self._refresh()
 
     def _rebuild(self) -> None:
@@ -164,11 +164,9 @@ class BedsideTiles(QWidget):
         self.alpha.show_value(peak, f"{peak.text(1)} Hz", words, stress)
 
     def _show_suppression(self, ratio: Reading) -> None:
-        case, words = self._model.case, ratio.note
-        if case and math.isfinite(ratio.value):
-            if self._suppressed is None or self._suppressed.case is not case:
-                self._suppressed = SuppressedTime(case)
-            words = f"{duration_text(self._suppressed.until(ratio.time_s))} in this case"
+        total_s = self._model.reading(SUPPRESSION_TIME.id).value
+        words = f"{duration_text(total_s)} in this case" if math.isfinite(total_s) else ""
+        words = words if math.isfinite(ratio.value) else ratio.note
         stress = "danger" * (ratio.value >= BURST_SUPPRESSION_PERCENT)
         self.suppression.show_value(ratio, f"{ratio.text(0)} %", words, stress)
 

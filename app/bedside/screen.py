@@ -210,6 +210,7 @@ class Bedside(Screen):
             if splitter.indexOf(widget) != place:
                 splitter.insertWidget(place, widget)
             widget.show()
+        splitter.refresh()  # One that was empty has a greatest size of 0 until then.
         shares = self._shares.get(key, [])
         if len(shares) != len(parts):
             shares = [share for _, share in parts]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from depthscope.processing.indices import DEFAULT_IDS, INDICES
 from depthscope.processing.record.case_record import AnalysedLead, CaseRecord
-from depthscope.widgets.worker import Worker, load_engine
+from depthscope.widgets.worker import IDLE_S, Worker, load_engine
 
 if TYPE_CHECKING:
     from depthscope.processing.engine.engine import Engine
@@ -45,8 +45,11 @@ class Analysis:
         self.resting = threading.Event()
         self._engine: Engine | None = None
 
-    def workers(self) -> list[Worker]:
-        workers = [Worker(ENGINE, self._advance_engine), Worker("indices", self._advance_indices)]
+    def workers(self, idle_s: float = IDLE_S) -> list[Worker]:
+        workers = [
+            Worker(ENGINE, self._advance_engine, idle_s),
+            Worker("indices", self._advance_indices, idle_s),
+        ]
         if len(self._leads) > 1:
             workers.append(Worker("leads", self._advance_other_leads, LEADS_IDLE_S))
         return workers

@@ -17,14 +17,18 @@ from depthscope.processing.case import Case
 from depthscope.processing.indices.models.weights import GivenWeights
 from depthscope.widgets.case_model import CaseModel, Snapshot, Status, Terrain
 from depthscope.widgets.leads import shown_leads
-from depthscope.widgets.worker import Worker, describe
+from depthscope.widgets.worker import IDLE_S, Worker, describe
 
-FRAME_MS = 25
-SOURCE, SOURCE_IDLE_S = "source", 0.008
+FRAME_MS = 32
+SOURCE, SOURCE_IDLE_S = "source", 0.016
 ALARMS, ALARMS_IDLE_S = "alarms", 0.1
 #: Panels other than the traces are renewed no more often than this, however fast the replay.
 RESULTS_EVERY_S = 0.4
 PICTURE_EVERY_S = 0.7
+#: A second adds about a pixel to the relief of a case this long, so that is drawn less often.
+LONG_CASE_S, LONG_RELIEF_EVERY_S = 600, 2.5
+#: A running case has work once a second, and each look for it costs as much as a small step.
+RUNNING_IDLE_S = 0.06
 
 
 class BasePipeline(QObject):
@@ -56,9 +60,12 @@ class BasePipeline(QObject):
     def _make_all_due(self) -> None:
         self._results_due = self._picture_due = self._terrain_due = 0.0
 
-    def _start_workers(self, *more: Worker) -> None:
-        workers = self._analysis.workers() if self._analysis else []
-        workers += [Worker("picture", self._pictures.renew), Worker("relief", self._reliefs.renew)]
+    def _start_workers(self, *more: Worker, idle_s: float = IDLE_S) -> None:
+        workers = self._analysis.workers(idle_s) if self._analysis else []
+        workers += [
+            Worker("picture", self._pictures.renew, idle_s),
+            Worker("relief", self._reliefs.renew, idle_s),
+        ]
         for worker in (*more, *workers):
             self._workers[worker.name] = worker
             worker.start()
@@ -81,7 +88,9 @@ class BasePipeline(QObject):
         if terrain and not self.failure and fits(terrain):
             asked = not stands or terrain.options != shown.options
             if terrain is not shown and (asked or now >= self._terrain_due):
-                self._terrain_due = now + PICTURE_EVERY_S
+                whole = terrain.options and terrain.options.whole_case and terrain.progress == 1
+                slow = whole and terrain.time_s >= LONG_CASE_S and model.status.speed <= 1
+                self._terrain_due = now + (LONG_RELIEF_EVERY_S if slow else PICTURE_EVERY_S)
                 model.show_terrain(terrain)
         elif not stands and (shown.options or shown.reason != why):
             model.show_terrain(Terrain(reason=why))
@@ -121,7 +130,8 @@ class Pipeline(BasePipeline):
             feeders.append(Worker(ALARMS, lambda: bool(watch_alarms()), ALARMS_IDLE_S))
         running = {name for name, worker in self._workers.items() if not worker.error}
         self._model.show_case(self.case, self._status(), self._record)
-        self._start_workers(*(each for each in feeders if each.name not in running))
+        fresh = (each for each in feeders if each.name not in running)
+        self._start_workers(*fresh, idle_s=RUNNING_IDLE_S)
 
     def use_weights(self, weights: GivenWeights) -> None:
         """Analyse afresh. The source and the alarms run on, or begin again if they had failed."""

@@ -11,13 +11,13 @@ import numpy as np
 from depthscope.processing.arrays import Bools, Floats, Ints, padded_slice, runs
 from depthscope.processing.case import Case
 from depthscope.processing.case.gate import SILENCE_LIMIT_S
+from depthscope.processing.indices import suppression
 from depthscope.processing.indices.depth.doubt import Doubt, doubts
 from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.record.alpha_loss import AlphaWatch
 from depthscope.processing.record.doubted import DoubtKind, in_doubt
 from depthscope.processing.record.stages import waking_allowed_s
 from depthscope.processing.record.states import LIMITS, TARGET_RANGE
-from depthscope.processing.record.suppressed_time import suppressions
 
 Kind = Literal[
     "awake", "light", "deep", "suppression", "lost", "could_be_awake", "under_muscle", "alpha_loss"
@@ -282,7 +282,11 @@ def _losses(case: Case, spoilt: Bools, blank: Bools, start: int) -> list[Episode
 
 def _suppression(case: Case, spoilt: Bools, start: int) -> tuple[float, list[Episode]]:
     """The suppressed time within the clean seconds from `start`, and its episodes."""
-    stretches, clean_s = suppressions(case, start, start + len(spoilt))
+    stop = start + len(spoilt)
+    stretches = np.clip(suppression.stretches(case, start, stop)[0], start, stop)
+    clean_so_far = np.r_[0, np.cumsum(~spoilt)]
+    clean_s = np.diff(np.interp(stretches, np.arange(start, stop + 1), clean_so_far))[:, 0]
+    stretches, clean_s = stretches[clean_s > 0], clean_s[clean_s > 0]
     if len(stretches) == 0:
         return 0.0, []
     episodes = []

@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 from painted import mask
-from signals import anaesthetised, tone
+from signals import asleep, tone
 from test_panels import scored, shown
 
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine
-from depthscope.processing.record.suppressed_time import SuppressedTime
 from depthscope.processing.recording import Block, Numeric, Recording
 from depthscope.widgets import theme
 from depthscope.widgets.bedside_tiles import BedsideTiles
@@ -28,7 +27,7 @@ def sent(time_s, value, hold_s=10.0, unit=""):
 
 def analysed(eeg):
     case = Case.of(Recording(eeg, 125))
-    Engine(case).finish(["alpha_peak_hz", "muscle"])
+    Engine(case).finish(["alpha_peak_hz", "muscle", "suppression_time"])
     return case
 
 
@@ -83,18 +82,15 @@ def test_alpha_has_its_peak_strength_and_change(qtbot, last_uv, words):
     assert (tile.number.text, tile.note.text) == ("10.5 Hz", words)
 
 
-def test_suppressed_time_is_the_same_however_it_is_counted():
-    eeg = anaesthetised(200)
-    for start_s in (80, 110, 140):
-        eeg[start_s * 125 : (start_s + 10) * 125] = np.random.default_rng(start_s).normal(
-            0, 0.8, 1250
-        )
-    case = analysed(eeg)
-    running = SuppressedTime(case)
-    totals = [running.until(second) for second in range(201)]
-    assert totals[-1] == pytest.approx(30, abs=2)
-    assert totals[-1] == pytest.approx(SuppressedTime(case).until(200))
-    assert running.until(100) == pytest.approx(10, abs=1)
+def test_suppression_is_given_now_and_in_all(qtbot):
+    times_s = np.arange(200 * 125) / 125
+    pauses = (times_s >= 50) & (times_s % 25 < 15)
+    eeg = np.where(pauses, 0.08 * asleep(200, seed=1), 1.5 * asleep(200))
+    tile = shown(qtbot, BedsideTiles, analysed(eeg)).suppression
+    assert int(tile.number.text.split()[0]) == pytest.approx(100 * 33 / 63, abs=6)
+    assert tile.number.role == "danger"
+    minutes, seconds = map(int, tile.note.text.removesuffix(" in this case").split(":"))
+    assert 60 * minutes + seconds == pytest.approx(90, abs=4)
 
 
 @pytest.mark.parametrize("size_uv", [30, 300])

@@ -29,6 +29,8 @@ REST_MS = 950
 #: A fast replay is drawn up to this many times as often.
 _MOST_HASTE = 4
 _MOST_GROWTH = 1.3
+#: A running case whose pixels each hold several seconds is drawn less often, down to this.
+_MOST_REST_S = 3
 
 
 def selection_colour() -> QColor:
@@ -128,7 +130,10 @@ class Canvas(QWidget):
         with QPainter(self._picture) as painter:
             painter.setFont(self._font())
             self.stack.draw(painter, self.axis.rect, self.corner_px, self.width())
-        self._rest.start(round(REST_MS / min(max(self._model.status.speed, 1), _MOST_HASTE)))
+        start_s, stop_s = self._model.time_range()
+        pixel_s = min(max((stop_s - start_s) / self.axis.rect.width(), 1), _MOST_REST_S)
+        rest_ms = REST_MS * (pixel_s if self._cursor_s is None else 1)
+        self._rest.start(round(rest_ms / min(max(self._model.status.speed, 1), _MOST_HASTE)))
         self.drawn.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
