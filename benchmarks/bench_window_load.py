@@ -28,7 +28,8 @@ assert cli.__file__.startswith(sys.argv[1]), cli.__file__
 app, marks = QApplication(["depthscope"]), []
 
 def look():
-    model = next(each for each in app.topLevelWidgets() if hasattr(each, "player")).player.model
+    window = next(each for each in app.topLevelWidgets() if hasattr(each, "player"))
+    model = getattr(window, "model", None) or window.player.model
     drawn = model.snapshot.picture or not getattr(model, "picture_wanted", True)
     if getattr(model, "relief_options", None):
         drawn = drawn and model.terrain.relief and model.terrain.progress == 1

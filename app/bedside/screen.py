@@ -103,8 +103,9 @@ class Bedside(Screen):
         super().reset_layout()
 
     def enable_actions(self, in_sight: bool) -> None:
-        for each in (self.layout_action, self.show_handover, *self.layout_menu.actions()):
-            each.setEnabled(in_sight)
+        self.layout_action.setEnabled(in_sight)
+        for each in (self.show_handover, *self._layout_items.values()):
+            each.setVisible(in_sight)  # Hidden, it is disabled and leaves its key free.
 
     def store(self, settings: Settings) -> None:
         super().store(settings)

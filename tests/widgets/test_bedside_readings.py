@@ -83,14 +83,14 @@ def test_alpha_has_its_peak_strength_and_change(qtbot, last_uv, words):
 
 
 def test_suppression_is_given_now_and_in_all(qtbot):
-    times_s = np.arange(200 * 125) / 125
-    pauses = (times_s >= 50) & (times_s % 25 < 15)
-    eeg = np.where(pauses, 0.08 * asleep(200, seed=1), 1.5 * asleep(200))
+    times_s = np.arange(170 * 125) / 125
+    pauses = (times_s >= 60) & ((times_s - 60) % 11 < 7)
+    eeg = np.where(pauses, 0.08 * asleep(170, seed=1), 1.5 * asleep(170))
     tile = shown(qtbot, BedsideTiles, analysed(eeg)).suppression
-    assert int(tile.number.text.split()[0]) == pytest.approx(100 * 33 / 63, abs=6)
+    assert int(tile.number.text.split()[0]) == pytest.approx(100 * 7 / 11, abs=6)
     assert tile.number.role == "danger"
     minutes, seconds = map(int, tile.note.text.removesuffix(" in this case").split(":"))
-    assert 60 * minutes + seconds == pytest.approx(90, abs=4)
+    assert 60 * minutes + seconds == pytest.approx(70, abs=4)
 
 
 @pytest.mark.parametrize("size_uv", [30, 300])

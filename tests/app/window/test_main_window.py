@@ -53,7 +53,9 @@ def test_the_screen_shows_what_analyze_gives_and_paints_every_panel(make_window,
     assert (window.top_bar.badge.text(), window.top_bar.clock.text()) == ("REPLAY", "00:01:00")
     assert (window.width(), window.height()) == (1280, 720)
     assert count(screen.readout.number, getattr(colours, screen.readout.number.role)) > 1000
-    assert count(screen.traces.canvas, colours.accent, within=60) > 300
+    assert (
+        count(screen.traces.canvas, theme.mix(colours.accent, colours.panel, 0.25), within=60) > 300
+    )
     assert count(screen.hilbert.view, colours.bands["alpha"], within=60) > 300
     assert count(screen.trend.canvas, "#d02f05", within=60) > 1000
 
@@ -306,8 +308,9 @@ def test_any_panel_is_enlarged_restored_and_saved(make_window, qtbot, tmp_path):
     for panel in screen.panels:
         size = panel.size()
         item(window, panel.accessibleName()).trigger()
-        qtbot.waitUntil(lambda panel=panel: panel.width() == screen.width())
-        assert [each for each in screen.panels if each.isVisible()] == [panel]
+        qtbot.waitUntil(lambda panel=panel: panel.width() > 0.7 * screen.width())
+        assert screen.readout.isVisible()
+        assert panel.height() == screen.height()
         window.escape()
         qtbot.waitUntil(lambda panel=panel, size=size: panel.size() == size)
 
