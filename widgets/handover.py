@@ -186,7 +186,7 @@ class Handover(Panel):
             tables = [_table(*each) for each in sections(self.case, self.model.time_text).items()]
             columns = (tables[:2], tables[2:]) if self.width() >= 2 * _COLUMN_PX else (tables,)
             cells = (f"<td width='{100 // len(columns)}%'>{''.join(c)}</td>" for c in columns)
-            page = f"<table width='100%' cellspacing=6><tr>{''.join(cells)}</tr></table>"
+            page = f"<table width='100%' cellpadding=10><tr>{''.join(cells)}</tr></table>"
         size_px = 17 if self.width() >= 2 * _COLUMN_PX else 14
         if (page := f"<body style='font-size:{size_px}px'>{page}</body>") != self._html:
             self._html, place = page, self.text.verticalScrollBar().value()

@@ -13,6 +13,7 @@ from depthscope.app.bedside.player import Player
 from depthscope.app.window.settings import Settings
 from depthscope.processing.errors import InputError
 from depthscope.processing.events import Event
+from depthscope.processing.record.alarm_log import AlarmLog
 from depthscope.processing.record.alarm_profiles import GENERAL, PROFILES, SEDATION, Setup
 from depthscope.processing.record.alarms import Change, Limits, Priority
 from depthscope.widgets.alarms.bar import AlarmBar
@@ -58,7 +59,8 @@ class AlarmDisplay(QObject):
         self._defaults = {name: PROFILES[name].limits for name in _KEYS}
         for name, key in _KEYS.items():
             with suppress(InputError):
-                self._defaults[name] = Limits.from_dict(settings.get(key, {}) or None)
+                stored = settings.get(key, self._defaults[name].to_dict())
+                self._defaults[name] = Limits.from_dict(stored)
         player.usual_alarms = player.next_alarms = Setup(limits=self._defaults[GENERAL.id])
         self._timer = QTimer(self, interval=LOOK_MS)
         self._timer.timeout.connect(self.refresh)
@@ -68,9 +70,13 @@ class AlarmDisplay(QObject):
 
     @property
     def setup(self) -> Setup:
-        """That of the open case, or else of the one that is awaited."""
-        record = self._player.record
-        return record.alarms.setup if record else self._player.next_alarms
+        """That of the running case, or else of the one that is awaited."""
+        return alarms.setup if (alarms := self._running) else self._player.next_alarms
+
+    @property
+    def _running(self) -> AlarmLog | None:
+        player = self._player
+        return player.record.alarms if player.record and player.pipeline else None
 
     def begin_case(self, profile_id: str = GENERAL.id) -> None:
         """The next case begins with that profile, and none of the last one's limits or switches."""
@@ -80,11 +86,11 @@ class AlarmDisplay(QObject):
         self.refresh()
 
     def ask(self) -> AlarmsDialog:
-        before, record = self.setup, self._player.record
+        before, asked_of = self.setup, self._running
         dialog = AlarmsDialog(before, self._defaults, self._at_once, self._page)
 
         def apply() -> None:
-            if self._player.record is record or record is None:
+            if asked_of in (self._running, None):  # Or another case has begun meanwhile.
                 self._apply(before, dialog.setup, keep=dialog.keep.isChecked())
 
         dialog.accepted.connect(apply)
@@ -157,22 +163,20 @@ class AlarmDisplay(QObject):
             self._settings.set(_KEYS[setup.base], setup.limits.to_dict())
             self._settings.save()
             player.usual_alarms = Setup(limits=self._defaults[GENERAL.id])
-        if player.record is None:
+        if (alarms := self._running) is None:
             player.next_alarms = setup
         elif (setup.base, setup.emerging) != (before.base, before.emerging):
-            player.record.alarms.choose(setup)
+            alarms.choose(setup)
         elif setup != before:
-            player.record.alarms.adjust(
-                lambda now: replace(now, limits=setup.limits, off=setup.off)
-            )
+            alarms.adjust(lambda now: replace(now, limits=setup.limits, off=setup.off))
         self.refresh()
 
     def _acknowledge(self, alarm_ids: list[str]) -> None:
         # The record may no longer be listening when it has stopped by an error.
         self._stopped = replace(STOPPED, acknowledged=self._stopped in self.bar.messages.alarms)
-        if record := self._player.record:
-            record.alarms.acknowledge(*alarm_ids)
+        if alarms := self._running:
+            alarms.acknowledge(*alarm_ids)
 
     def _log_pause(self, paused: bool) -> None:
-        if record := self._player.record:
-            record.alarms.note("Alarm sound paused" if paused else "Alarm sound pause ended")
+        if alarms := self._running:
+            alarms.note("Alarm sound paused" if paused else "Alarm sound pause ended")

@@ -53,7 +53,7 @@ _BLANK_S, _FIRST_VALUE_S, _POOR_S, _POOR_QUALITY = 5, 20, 30, 50
 _HOLD_S = 30
 #: Cautery and sensor checks are over sooner. "Poor signal" is only shown until then.
 _UNWATCHED_S = 60
-_AWAKE, _ASLEEP_S, _SEDATED_S, _DROWSY_S, _SEEN_S = 80, 30, 60, 300, 10
+_AWAKE, _ASLEEP_S, _SEDATED_S, _LOWERED_S, _SEEN_S = 80, 30, 60, 300, 10
 _RISE_OVER_S, _RISE_FROM_S, _RISE_DELAY_S, _ARROW_S = 60, 20, 5, 70
 #: In general anaesthesia "too deep" is only shown until depth is this far under its limit.
 _FAR_UNDER = 10
@@ -82,7 +82,7 @@ class Alarms:
         self._recent: deque[float] = deque(maxlen=_RISE_OVER_S)
         self._trend: deque[float] = deque(maxlen=_ARROW_S)
         self._had_value = self._seen_awake = self._seen_asleep = self._waking_told = False
-        self._may_wake = self._dipped = False
+        self._may_wake = self._fallen = self._doubted = False
         self._second = 0
         self._samples_read = self._heard_until = 0
         # When silence began or ended, for the seconds that the engine has yet to reach.
@@ -124,7 +124,8 @@ class Alarms:
         if self.armed:
             return ""
         light = bool(self._trend) and self._trend[-1] > self.in_force.limits.high + 0.5
-        return "Awake or light · " * light + "“Too light” is not armed yet"
+        seen = "Awake or light · " if light else "Could be awake · " * self._doubted
+        return f"{seen}“Too light” is not armed yet"
 
     def acknowledge(self, alarm_id: str) -> str:
         """Silence a standing alarm. Returns its words, or "" if there was nothing to do."""
@@ -262,6 +263,7 @@ class Alarms:
 
     def _judge_patient(self, depth: float, ratio: float, doubt: Doubt) -> None:
         self._trend.append(depth)
+        self._doubted = doubt.could_be_awake
         if math.isnan(depth):
             for name in (each for each in LABELS if each not in TECHNICAL):
                 self._board.reword(name, f"{LABELS[name]} when last measured")
@@ -281,18 +283,21 @@ class Alarms:
         self._judge_deep(shown, value, doubt)
 
     def _look_for_anaesthesia(self, shown: int, doubt: Doubt) -> None:
+        """Someone at rest can read low with a doubt, so such seconds alone are slow to arm."""
         if self._seen_asleep:
             return
-        light = shown > self.in_force.limits.high
-        self._seen_awake |= self._lasted("awake", shown >= _AWAKE) >= _SEEN_S
-        # A low number that could be waking is no sight of anaesthesia.
-        drugged = shown < _AWAKE and (light or not doubt.could_be_awake)
-        asleep_s = self._lasted("asleep", drugged and not light)
-        sedated_s = self._lasted("sedated", drugged)
-        self._dipped |= self._lasted("dipped", not light) >= _SEEN_S
-        # Someone seen awake may only be drowsy, unless the number has fallen as in an induction.
-        patience_s = _DROWSY_S if self._seen_awake and not self._dipped else _SEDATED_S
-        if asleep_s >= _ASLEEP_S or sedated_s >= patience_s:
+        low, lowered = shown <= self.in_force.limits.high, shown < _AWAKE
+        sure = lowered and not doubt.could_be_awake
+        self._seen_awake |= self._lasted("awake", not lowered) >= _SEEN_S
+        # A fall from awake is what an induction looks like, and so does an unmarked relaxant.
+        self._fallen |= self._lasted("fallen", self._seen_awake and low and lowered) >= _SEEN_S
+        sedated = (sure or (lowered and not low)) if self._fallen else sure and not self._seen_awake
+        signs = (
+            self._lasted("asleep", sure and low) >= _ASLEEP_S,
+            self._lasted("sedated", sedated) >= _SEDATED_S,
+            self._lasted("lowered", lowered) >= _LOWERED_S,
+        )
+        if any(signs):
             self._seen_asleep = True
             self._follow_marks()
 
@@ -318,10 +323,10 @@ class Alarms:
         """This alarm does not begin under "too light", but takes over as that ends.
 
         So a relaxant given to a waking patient, which lowers the number, leaves no silence.
-        Unarmed, it tells only of a number that reads anaesthetised, as after an unmarked relaxant.
+        Unarmed, it tells only of a fall from awake into range, as after an unmarked relaxant.
         """
         name, limits, board = "could_be_awake", self.in_force.limits, self._board
-        doubted = doubt.could_be_awake and (self.armed or shown <= limits.high)
+        doubted = doubt.could_be_awake and (self.armed or (self._fallen and shown <= limits.high))
         # A number that reads awake has no doubt, which is no relief until an alarm tells of it.
         untold = self.armed and shown >= max(_AWAKE, limits.high + 1) and "too_light" not in board
         clear_s = self._lasted(f"{name} back", not (doubted or untold))
@@ -332,7 +337,7 @@ class Alarms:
             board.end(name, self._second)
         elif doubted and (due or name in board):
             # Every induction passes through this doubt, so there it is only shown at first.
-            passing = self._seen_awake and not self.armed and count < limits.awake_delay_s + _PASS_S
+            passing = not self.armed and count < limits.awake_delay_s + _PASS_S
             silent = passing or self._second <= self._situation.inducing_until_s
             text = f"{explained(doubt)} (depth {shown})"
             board.hold(name, self._second, text, shown, silent=silent and not was_too_light)

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QLineEdit,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -32,7 +33,8 @@ _ROWS = {
     "suppression": {"suppression_percent": "Ratio from (%)", "suppression_delay_s": "for (s)"},
     "rising": {"rise_points": "Points in a minute"},
 }
-_STEP, _SWITCH_PX = 5, 180
+_HELD_BACK = ("too_light", "could_be_awake", "rising")
+_STEP = 5
 
 
 class Stepper(QWidget):
@@ -124,19 +126,18 @@ class AlarmsDialog(QDialog):
                 box.changed.connect(self._check)
                 grid.addWidget(Label(words), row, 1 + 2 * place, Qt.AlignmentFlag.AlignRight)
                 grid.addWidget(box, row, 2 + 2 * place)
+        grid.setColumnMinimumWidth(0, 220)
         grid.setColumnStretch(1, 1)
         column.addLayout(_row(*(self._switch(name) for name in LABELS if name not in _ROWS)))
         column.addWidget(self.fault)
         self.standard = big_button("Standard limits", "Fill in the standard limits", self._reset)
         self.keep = _toggle("", "Begin every case of this profile with these limits", self._check)
-        self.keep.setMinimumWidth(_SWITCH_PX)
         column.addLayout(_row(self.standard, self.keep))
         self.apply = big_button("Apply", "Apply to this patient (Enter)", self.accept)
         cancel = big_button("Cancel", "Change nothing (Esc)", self.reject)
         column.addLayout(last := _row(*map(big_button, actions)))
-        for button in (cancel, self.apply):
-            button.setMinimumWidth(110)
-            last.addWidget(button)
+        last.addWidget(cancel)
+        last.addWidget(self.apply)
         self.addActions(list(actions))
         self._show(setup)
         self.boxes["high"].setFocus()
@@ -166,7 +167,7 @@ class AlarmsDialog(QDialog):
     def _switch(self, name: str) -> QToolButton:
         tip = f"Switch “{LABELS[name]}” on or off"
         switch = self.switches[name] = _toggle("", tip, self._check)
-        switch.setFixedWidth(_SWITCH_PX)
+        switch.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         return switch
 
     def _pick(self, profile_id: str) -> None:
@@ -196,7 +197,8 @@ class AlarmsDialog(QDialog):
             button.setChecked(name == profile.id)
             button.setText("✓ " * (name == profile.id) + PROFILES[name].label)
         for name, switch in self.switches.items():
-            switch.setText(f"{LABELS[name]}: {'on' if switch.isChecked() else 'OFF'}")
+            on = "if paralysed" if profile is EMERGENCE and name in _HELD_BACK else "on"
+            switch.setText(f"{LABELS[name]}: {on if switch.isChecked() else 'OFF'}")
         self.keep.setText("✓ " * self.keep.isChecked() + "Keep as my default")
         self.summary.setText(profile.summary)
         try:

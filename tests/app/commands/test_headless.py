@@ -207,3 +207,13 @@ def test_a_doubt_is_told_at_once_and_its_alarm_recorded(capsys):
         "143 s: Doubt ended: Could be awake",
     ]
     assert [each.id for each in noted] == ["could_be_awake"]
+
+
+def test_the_profile_is_told_recorded_and_kept_on_resuming(file, capsys):
+    assert run("--record", file, "--profile", "sedation", seconds=8) == 0
+    assert "Alarm profile: Sedation" in capsys.readouterr().err
+    assert run("--resume", file, seconds=8) == 0
+    assert "Alarm profile" not in capsys.readouterr().err
+    assert run("--resume", file, "--profile", "general", seconds=8) == 0
+    profiles = [each.text for each in read(file).events if "profile" in each.text]
+    assert profiles == ["Alarm profile: Sedation", "Alarm profile: General anaesthesia"]

@@ -90,10 +90,15 @@ def test_a_patient_who_should_be_asleep_and_never_was_is_told_of(mark, wait_s):
     assert (bed.run(95, wait_s - 1), bed.run(95, 1)) == ([], ["too_light"])
 
 
+def test_a_marked_relaxant_needs_no_fall_of_the_number():
+    (bed := Bedside()).mark("Rocuronium 50 mg")
+    assert bed.run(55, 90, WAKING) == ["could_be_awake"]
+
+
 def test_an_unmarked_relaxant_in_an_awake_patient_is_told_of():
     bed = Bedside()
     bed.run(95, 100)
-    assert bed.run(50, 60, WAKING) == ["could_be_awake"]
+    assert bed.run(50, 70, WAKING) == ["could_be_awake"]
 
 
 def test_emergence_sounds_once_and_not_after_extubation(bed):

@@ -34,11 +34,12 @@ def test_a_doubt_that_comes_and_goes_gives_one_alarm():
     assert story(ASLEEP, *[(50, 10, WAKING), (50, 15)] * 20) == []
 
 
-def test_it_needs_no_arming_and_is_no_sight_of_anaesthesia():
-    alarms = Alarms()
-    changes = alarms.update(case_of((50, 300, WAKING)))
-    assert [(c.time_s, c.id) for c in changes] == [(30, AWAKE)]
-    assert not alarms.armed
+def test_a_doubt_from_the_start_is_told_in_the_note_and_alarms_in_the_end():
+    case, alarms = case_of((50, 299, WAKING)), Alarms()
+    assert (alarms.update(case), alarms.armed) == ([], False)
+    assert alarms.note.startswith("Could be awake")
+    changes = alarms.update(extend(case, 50, 60, WAKING))
+    assert [(c.time_s, c.id, c.sounds) for c in changes] == [(329, AWAKE, True)]
 
 
 def test_it_waits_under_too_light_and_takes_over_when_a_relaxant_lowers_the_number():
@@ -95,8 +96,10 @@ STATES = [(np.nan, 0), (30, 0), (50, 0), (90, 0), (50, WAKING), (65, NARROW), (7
 def test_batching_changes_nothing_and_a_lasting_doubt_is_never_silent(parts):
     case, alarms, changes = case_of(), Alarms(), []
     for (depth, doubt), seconds in parts:
+        armed = alarms.armed
         changes += alarms.update(extend(case, depth, seconds, Doubt(doubt)))
-        if Doubt(doubt).could_be_awake and seconds >= 30:
+        # Unarmed, the doubt may be that of a patient before induction.
+        if Doubt(doubt).could_be_awake and seconds >= 30 and armed:
             assert {AWAKE, "too_light"} & {each.id for each in alarms.active}
     assert changes == Alarms().update(case)
 
