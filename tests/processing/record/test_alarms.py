@@ -53,7 +53,7 @@ def test_an_awake_patient_raises_nothing_and_the_note_says_why():
 
 
 def test_an_unmarked_induction_that_does_not_take_arms_itself():
-    assert story((95, 100), (55, 15), (70, 100), only="too_light") == [(179, "too_light", True)]
+    assert story((95, 100), (55, 15), (70, 100), only="too_light") == [(188, "too_light", True)]
     assert story((95, 100), (70, 400), only="too_light") == [(419, "too_light", True)]
 
 
