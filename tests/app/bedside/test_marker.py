@@ -5,7 +5,10 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from depthscope.app.window.request import Request
-from depthscope.processing.events import Drug, DrugClass, Milestone, formulary
+from depthscope.processing import open_case
+from depthscope.processing.devices.emulation import Emulation
+from depthscope.processing.events import Drug, DrugClass, EventOrigin, Milestone, formulary
+from depthscope.processing.live.live_case import Connection, LiveCase
 from depthscope.widgets.readout import Readout
 
 Key = Qt.Key
@@ -99,3 +102,28 @@ def test_the_chosen_lead_lasts_through_a_case_and_no_longer(window, settle):
     window.open(Request(at_s=20))
     settle(window)
     assert (player.record.lead_name, player.record.logged_lead) == ("Fp1", "")
+
+
+def test_a_live_mark_that_is_undone_disarms_and_leaves_the_recording(
+    make_window, qtbot, recording, written
+):
+    window = make_window(still=True)
+    player, marker = window.player, window.marker
+    with Emulation("bis", recording, speed=10) as monitor:
+        window.monitoring.begin(live := LiveCase(Connection("bis", monitor.port)))
+        qtbot.waitUntil(lambda: player.model.now_s > 2, timeout=60_000)
+        record = player.record
+        touch(qtbot, marker.ask(), "Fentanyl\n100 µg")
+        touch(qtbot, marker.ask(), "Incision")
+        qtbot.waitUntil(lambda: record.alarms._rules.armed, timeout=60_000)
+        marker.undo_action.trigger()
+        qtbot.waitUntil(lambda: not record.alarms._rules.armed)
+        player.model.lead_requested.emit(other := record.leads[1].name)
+        qtbot.waitUntil(lambda: player.model.reading("depth").current, timeout=60_000)
+        assert player.model.case is record.recorded_leads[1].case
+        window.monitoring.end()
+        written(window)
+    saved = open_case(live.status.recording)
+    own = [each.text for each in saved.events if each.origin is EventOrigin.USER]
+    assert own == ["Fentanyl 100 µg", f"Depth from lead {other}"]
+    assert saved.lead_name == other
