@@ -210,11 +210,12 @@ class Bedside(Screen):
             if splitter.indexOf(widget) != place:
                 splitter.insertWidget(place, widget)
             widget.show()
+        splitter.refresh()  # One that was empty has a greatest size of 0 until then.
         shares = self._shares.get(key, [])
         if len(shares) != len(parts):
             shares = [share for _, share in parts]
         sizes = [WHOLE * each // sum(shares) for each in shares]
-        splitter.setSizes(sizes + [0] * (splitter.count() - len(sizes)))
+        splitter.setSizes(sizes + [1] * (splitter.count() - len(sizes)))
 
     def _tick_items(self, layout: Layout) -> None:
         self._layout_items[self.layout_name].setChecked(True)

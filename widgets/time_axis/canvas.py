@@ -22,13 +22,15 @@ from depthscope.widgets.controls import plain_tip
 from depthscope.widgets.time_axis.array import EDGE_ID
 from depthscope.widgets.time_axis.lanes import INDEX_IDS
 from depthscope.widgets.time_axis.stack import Look, Stack, arrayed_leads
-from depthscope.widgets.time_axis.strip import PAD, Note, Strip, tint, write
+from depthscope.widgets.time_axis.strip import PAD, Note, Strip, tint, write_fitted
 
 LEFT_PX = 48
 REST_MS = 950
 #: A fast replay is drawn up to this many times as often.
 _MOST_HASTE = 4
 _MOST_GROWTH = 1.3
+#: A running case whose pixels each hold several seconds is drawn less often, down to this.
+_MOST_REST_S = 3
 
 
 def selection_colour() -> QColor:
@@ -128,7 +130,10 @@ class Canvas(QWidget):
         with QPainter(self._picture) as painter:
             painter.setFont(self._font())
             self.stack.draw(painter, self.axis.rect, self.corner_px, self.width())
-        self._rest.start(round(REST_MS / min(max(self._model.status.speed, 1), _MOST_HASTE)))
+        start_s, stop_s = self._model.time_range()
+        pixel_s = min(max((stop_s - start_s) / self.axis.rect.width(), 1), _MOST_REST_S)
+        rest_ms = REST_MS * (pixel_s if self._cursor_s is None else 1)
+        self._rest.start(round(rest_ms / min(max(self._model.status.speed, 1), _MOST_HASTE)))
         self.drawn.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -143,7 +148,7 @@ class Canvas(QWidget):
             left, width = axis.rect.right() + PAD, self.right_px - PAD
             for note in self._notes:
                 box = QRectF(left, note.y - line_px / 2, width, line_px)
-                write(painter, box, note.text, note.colour)
+                write_fitted(painter, box, note.text, note.colour)
             if self._cursor_s is None or self._model.case is None:
                 return
             painter.setClipRect(axis.rect.adjusted(-1, 0, 1, -line_px))
