@@ -51,7 +51,7 @@ class Monitoring(QObject):
         self._page, self._player, self._still = page, player, still
         self.live: LiveCase | None = None
         self.advice = NoticeBar("warning", CONNECT, closable=False)
-        self.end_action = action(self, "E&nd case…", self._ask_to_end, "Ctrl+W")
+        self.end_action = action(self, "&End case…", self._ask_to_end, "Ctrl+W")
         self.end_action.setIconText("End case")
         self.end_action.setToolTip("Stop monitoring, and close the recording (Ctrl+W)")
         self.end_action.setEnabled(False)

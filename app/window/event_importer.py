@@ -27,7 +27,7 @@ class EventImporter(QObject):
         super().__init__(page)
         self._page, self._notes, self._job = page, notes, Job(self)
         self._record: CaseRecord | None = None
-        self.action = action(self, "&Import events…", self._ask)
+        self.action = action(self, "Import e&vents…", self._ask)
         self.action.setEnabled(False)
 
     @property

@@ -306,6 +306,7 @@ class MainWindow(QMainWindow):
         self.importer.follow(record)
         self.marker.enable(reviewing=screens.reviewing)
         self.top_bar.follow(screens.all.index(screens.current), screens.current.model)
+        self.top_bar.set_watching(bool(self.monitoring.live or self.player.pipeline))
         self.progress.refresh()
         self.alarms.connected = self.monitoring.live is not None
         self.alarms.bedside_in_sight = screens.current is screens.bedside

@@ -55,7 +55,7 @@ class TopBar(QWidget):
     def __init__(self, model: CaseModel) -> None:
         super().__init__()
         self._model = model
-        self._kind = ""
+        self._kind, self._watching = "", False
         self._shown: object = None
         self.badge = Label(bold=True)
         self.source = ElidedLabel()
@@ -138,7 +138,12 @@ class TopBar(QWidget):
         if words != self.alarm_note.text():
             self.alarm_note.setText(words)
             self.alarm_note.setToolTip(plain_tip(words))
-            self.alarm_note.setVisible(bool(words))
+            self.alarm_note.setVisible(bool(words) and self._watching)
+
+    def set_watching(self, watching: bool) -> None:
+        """While no case runs there is nothing to say of alarms."""
+        self._watching = watching
+        self.alarm_note.setVisible(bool(self.alarm_note.text()) and watching)
 
     def follow(self, tab: int, model: CaseModel) -> None:
         """Show which screen is in sight, with the clock and status of its model."""

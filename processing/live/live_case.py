@@ -147,9 +147,9 @@ class LiveCase:
         """Add an event at the present time. It comes back in a block."""
         self._marks.append(Event(0.0, text))
 
-    def mark_at(self, *events: Event) -> None:
+    def mark_at(self, event: Event, *more: Event) -> None:
         """Add events at their own times, as when one is named after its moment."""
-        block = Block(0, np.empty(0), events=events)
+        block = Block(0, np.empty(0), events=(event, *more))
         self._keeper.add(block)
         self._blocks.append(block)
 
