@@ -11,7 +11,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from depthscope.processing.arrays import Floats, Ints, runs
+from depthscope.processing.arrays import Bools, Floats, Ints, runs
 from depthscope.processing.case import SPECTRUM_HZ, Case
 from depthscope.processing.quality.artefacts import Artefact
 from depthscope.widgets import marks, theme
@@ -80,6 +80,10 @@ class LeadArray:
         #: In dB re 1 µV²/Hz, with shape (bins, `SPECTRUM_HZ`).
         self.power: Floats = np.empty((0, len(SPECTRUM_HZ)))
 
+    @property
+    def _blank(self) -> Bools:
+        return np.asarray(np.isnan(self.power).all(axis=1))
+
     def read(self, strip: Strip) -> None:
         case = self.case
         self._edges_s, bins = self._series.over(
@@ -92,7 +96,7 @@ class LeadArray:
     def draw(self, painter: QPainter, strip: Strip, range_db: tuple[int, int], absent: str) -> None:
         colours, height = theme.current(), painter.fontMetrics().height()
         painter.fillRect(strip.rect, QColor(colours.background))
-        blank = np.isnan(self.power).all(axis=1)
+        blank = self._blank
         if blank.all():
             strip.say(painter, absent)
         else:
@@ -151,11 +155,13 @@ class LeadArray:
             for start_s, stop_s in edges_s[runs(found)].tolist():
                 bar = strip.stretch(start_s, stop_s)
                 painter.fillRect(QRectF(bar.left(), top + rise, bar.width(), 4 - rise), colour)
-        blank = np.isnan(self.power).all(axis=1)
+        blank = self._blank
         for start, stop in runs(blank[: len(causes)] & named).tolist():
             room = strip.stretch(edges_s[start], edges_s[stop])
             if room.width() >= painter.fontMetrics().height():
-                _name_upright_or_turned(painter, room, marks.commonest(causes[start:stop]))
+                _name_upright_or_turned(
+                    painter, room, marks.commonest(causes[start:stop].astype(int))
+                )
 
     def tell(self, strip: Strip, point: QPointF) -> list[str]:
         """Hz and dB at the point, and all that was found around its time."""

@@ -2,13 +2,14 @@
 
 import threading
 from dataclasses import replace
+from datetime import time
 
 import numpy as np
 import painted
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtGui import QAction, QWheelEvent
+from PySide6.QtWidgets import QApplication, QInputDialog
 
 from depthscope.app.window.channel_dialog import ChannelDialog
 from depthscope.app.window.outputs import SaveDialog
@@ -200,6 +201,29 @@ def test_channels_report_export_and_folders(window, qtbot, path, tmp_path):
     assert cases.isVisible()
     cases.case_chosen.emit(path.with_name("two.edf"))
     qtbot.waitUntil(lambda: window.review.record.recording.name == "two", timeout=LONG_MS)
+
+
+def test_time_is_the_clocks_until_the_view_menu_says_elapsed(
+    make_window, settle, recording, monkeypatch
+):
+    timed = replace(recording, start_time=time(23, 59, 30), events=[Event(45, "Incision")])
+    monkeypatch.setattr(Request, "read", lambda _: timed)
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("00:00:40", True))
+    window = make_window(mode="review")
+    window.open(Request())
+    settle(window)
+    review = window.review
+
+    def told():
+        window.transport.jump_items[0].trigger()
+        (row,) = review.tabs.events.list.findItems("Incision", Qt.MatchFlag.MatchExactly, 2)
+        return row.text(0), review.model.now_s
+
+    assert told() == ("00:00:15", 70)
+    next(each for each in window.findChildren(QAction) if each.data() == "elapsed").trigger()
+    assert told() == ("00:00:45", 40)
+    window.close()
+    assert not make_window().review.model.clock_time
 
 
 def test_numerics_alone_open_as_a_trend(make_window, qtbot, recording, monkeypatch):
