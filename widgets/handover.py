@@ -121,7 +121,8 @@ class Handover(Panel):
         self._record: CaseRecord | None = None
         self._asked: tuple[object, ...] = ()
         self._html = self._fault = ""
-        self.text = QTextBrowser(frameShape=QFrame.Shape.NoFrame, openLinks=False)
+        self.text = QTextBrowser()
+        self.text.setFrameShape(QFrame.Shape.NoFrame)
         self.text.setAccessibleName("The case so far")
         self.body.addWidget(self.text, 1)
         self._job = Job(self, in_turn=True)
@@ -159,11 +160,9 @@ class Handover(Panel):
             self._job.cancel()
             self._record, self.case, self._fault, self._asked = record, None, "", ()
         if record and not self._job.busy:
-            alarms = record.alarms
-            news = record.notebook.notes, alarms.changes, alarms.answers, record.computed_s // 60
-            if (
-                news := (*news, record.computed_s >= record.case.whole_seconds - 10)
-            ) != self._asked:
+            alarms, caught_up = record.alarms, record.computed_s >= record.case.whole_seconds - 10
+            news = record.notebook.notes, alarms.changes, alarms.answers, caught_up
+            if news != self._asked:
                 self._asked = news
                 self._job.start(lambda _: case_so_far(record), self._take, self._fail)
         self._draw()
@@ -186,7 +185,7 @@ class Handover(Panel):
             tables = [_table(*each) for each in sections(self.case, self.model.time_text).items()]
             columns = (tables[:2], tables[2:]) if self.width() >= 2 * _COLUMN_PX else (tables,)
             cells = (f"<td width='{100 // len(columns)}%'>{''.join(c)}</td>" for c in columns)
-            page = f"<table width='100%' cellspacing=6><tr>{''.join(cells)}</tr></table>"
+            page = f"<table width='100%' cellpadding=10><tr>{''.join(cells)}</tr></table>"
         size_px = 17 if self.width() >= 2 * _COLUMN_PX else 14
         if (page := f"<body style='font-size:{size_px}px'>{page}</body>") != self._html:
             self._html, place = page, self.text.verticalScrollBar().value()

@@ -194,16 +194,27 @@ def test_a_doubt_is_told_at_once_and_its_alarm_recorded(capsys):
         status=LiveStatus(),
         read=lambda: None,
         note_alarm=noted.append,
+        mark_at=noted.append,
         note_shown=lambda columns: None,
     )
-    printer = headless._Printer(live, [], [])
+    printer = headless._Printer(live, [], [], None)
     for part in ((45, 100), (50, 40, WAKING), (np.nan, 2), (50, 3)):
         extend(printer.record.case, *part)
         printer.catch_up()
     said = f"Could be awake: t{WAKING.reason[1:]}"
     assert sorted(capsys.readouterr().err.splitlines()) == [
         f"101 s: {said}",
-        f"130 s: Medium alarm: {said}",
+        f"130 s: Medium alarm: {said} (depth 50)",
         "143 s: Doubt ended: Could be awake",
     ]
     assert [each.id for each in noted] == ["could_be_awake"]
+
+
+def test_the_profile_is_told_recorded_and_kept_on_resuming(file, capsys):
+    assert run("--record", file, "--profile", "sedation", seconds=8) == 0
+    assert "Alarm profile: Sedation" in capsys.readouterr().err
+    assert run("--resume", file, seconds=8) == 0
+    assert "Alarm profile" not in capsys.readouterr().err
+    assert run("--resume", file, "--profile", "general", seconds=8) == 0
+    profiles = [each.text for each in read(file).events if "profile" in each.text]
+    assert profiles == ["Alarm profile: Sedation", "Alarm profile: General anaesthesia"]
