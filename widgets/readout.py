@@ -52,7 +52,7 @@ class Readout(Panel):
         self.title.setToolTip(index_tip(DEPTH.id))
         self.why = button("Why?", "Why this number (Ctrl+E)", self.why_requested.emit)
         self.add_controls(self.why)
-        self.number = FittedText("88", bold=True, fill=1.25)
+        self.number = FittedText("88", bold=True, fill=1.18)
         self.arrow, self.lead = TrendArrow(), LeadButton(model)
         self.limits = [FittedText("100", Align.AlignRight, fill=0.85) for _ in range(2)]
         self.note = FittedText("General anaesthesia", fill=0.8, wraps=True)
@@ -93,7 +93,11 @@ class Readout(Panel):
         self.body.addLayout(foot, 5)
         self.note.setMinimumHeight(24 if self._bedside else 18)
         self.bis.setMinimumHeight(18)
-        self.setMinimumSize(280 if self._bedside else 200, 200 if self._bedside else 160)
+        if self._bedside:
+            self.setMinimumWidth(280)
+            self.number.setMinimumHeight(80)
+        else:
+            self.setMinimumSize(200, 160)
 
     def _refresh(self) -> None:
         model = self.model

@@ -115,7 +115,7 @@ def _style_sheet(t: Theme) -> str:
     QToolButton {{ padding: 3px 7px; }}
     QPushButton {{ padding: 5px 16px; }}
     QToolButton[raised="true"] {{ padding: 3px 1px; }}
-    QToolButton[big="true"] {{ padding: 3px 8px; min-width: 26px; border-radius: 7px; }}
+    QToolButton[big="true"] {{ padding: 3px 4px; min-width: 34px; border-radius: 7px; }}
     QLineEdit QToolButton {{ background: transparent; border: none; }}
     QToolButton:hover, QPushButton:hover {{ background: {t.grid}; }}
     QToolButton:pressed, QToolButton:checked, QPushButton:pressed, QPushButton:checked,

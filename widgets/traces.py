@@ -17,7 +17,7 @@ from depthscope.processing.dsp.filters import FILTERS
 from depthscope.widgets import marks, theme
 from depthscope.widgets.case_model import CaseModel
 from depthscope.widgets.controls import GLOVED_PX, Choice, plain_tip
-from depthscope.widgets.leads import shown_leads
+from depthscope.widgets.leads import ShownLead, shown_leads
 from depthscope.widgets.panel import Panel
 from depthscope.widgets.trace_marks import Mark, MarkFinder, draw_marks
 
@@ -32,8 +32,8 @@ SETTLING_S = 5.0
 #: Screens that report a density outside this range, as projectors do, are taken for 96 dpi.
 PLAUSIBLE_DPI = (40, 400)
 #: An automatic gain stops here, so that suppression still looks flat.
-LEAST_AUTOMATIC_UV_MM = 2
-#: A narrower canvas has its labels within the lanes.
+LEAST_AUTOMATIC_UV_MM = 5
+#: A narrower canvas has its scale over the traces, and with one lead their names too.
 WIDE_PX = 520
 Align = Qt.AlignmentFlag
 
@@ -113,20 +113,25 @@ class TraceCanvas(QWidget):
             metrics = self.fontMetrics()
             left, right = (metrics.horizontalAdvance(each) + 10 for each in ("Filtered", "500 µV"))
             self._margins = QMarginsF(left, 0, right, metrics.height())
-            if self.width() < WIDE_PX:
-                self._margins = QMarginsF(0, metrics.height(), 10, metrics.height())
-        return QRectF(self.rect()).marginsRemoved(self._margins)
+        margins = self._margins
+        if self.width() < WIDE_PX:
+            left_px = margins.left() - 8 if self._leads() else 0
+            margins = QMarginsF(left_px, margins.bottom(), 10, margins.bottom())
+        return QRectF(self.rect()).marginsRemoved(margins)
+
+    def _leads(self) -> list[ShownLead]:
+        return shown_leads(self._model.record) if self._both_leads else []
 
     def lanes(self) -> list[Lane]:
         model, area = self._model, self.area()
         if model.case is None:
             return []
-        leads = shown_leads(model.record) if self._both_leads else []
-        named = [(lead.label, lead.case) for lead in leads] or [("", model.case)]
-        height, lanes = area.height() / (2 * len(named)), list[Lane]()
+        named = [(lead.label, lead.case) for lead in self._leads()] or [("", model.case)]
+        gap, lanes = 0 if area.left() else area.top(), list[Lane]()
+        step = (area.height() + gap) / (2 * len(named))
         for kind, filtered in (("Raw", False), ("Filtered", True)):
             for label, case in named:
-                rect = QRectF(area.left(), area.top() + len(lanes) * height, area.width(), height)
+                rect = QRectF(area.left(), area.top() + len(lanes) * step, area.width(), step - gap)
                 lanes.append(Lane(f"{kind}, {label}" if label else kind, case, filtered, rect))
         return lanes
 
@@ -189,8 +194,8 @@ class TraceCanvas(QWidget):
             with QPainter(picture) as painter:
                 painter.setFont(self.font())
                 self._draw_seconds(painter)
-                self._draw_names(painter, lanes)
                 self._draw_bar(painter, case, lanes[0].rect)
+                self._draw_names(painter, lanes)
             self._backdrop = look, picture
         return self._backdrop[1]
 
@@ -207,14 +212,18 @@ class TraceCanvas(QWidget):
             painter.drawText(QRectF(left, area.bottom(), width, self.height()), text)
 
     def _draw_names(self, painter: QPainter, lanes: list[Lane]) -> None:
-        metrics, margin = painter.fontMetrics(), self.area().left()
+        font, area = self.font(), self.area()
+        if len(lanes) > 2:
+            two_lines_px = max(int(lanes[0].rect.height() / 2.5), 8)
+            font.setPixelSize(min(self.fontInfo().pixelSize() - 1, two_lines_px))
+        painter.setFont(font)
+        metrics = painter.fontMetrics()
         for lane in lanes:
-            box = QRectF(0, lane.rect.top(), margin - 4, lane.rect.height())
+            box = QRectF(0, lane.rect.top(), area.left() - 2, lane.rect.height())
             lines = lane.name.split(", ", 1)
-            if not margin:
-                top = 0 if lane is lanes[0] else lane.rect.top() - metrics.height() / 2
-                box, lines = QRectF(0, top, self.width() * 0.6, metrics.height()), [lane.name]
-            elide = Qt.TextElideMode.ElideRight
+            if not area.left():
+                box = QRectF(0, lane.rect.top() - area.top(), self.width() / 2, area.top())
+            elide = Qt.TextElideMode.ElideLeft
             text = "\n".join(metrics.elidedText(each, elide, int(box.width())) for each in lines)
             painter.drawText(box, Align.AlignVCenter, text)
 
@@ -315,7 +324,7 @@ class Traces(Panel):
         speeds = {f"{each:g} mm/s": each for each in SPEEDS_MM_S}
         gains = {"Auto gain": None} | {f"{each} µV/mm": each for each in GAINS_UV_MM}
         self.speed = Choice("traces.speed", "Paper speed", speeds, 25)
-        self.gain = Choice("traces.gain", "Gain", gains, 7)
+        self.gain = Choice("traces.gain", "Gain", gains, None if bedside else 7)
         self.canvas = TraceCanvas(model, self.speed, self.gain, both_leads=bedside)
         if bedside:
             self.speed.setMinimumHeight(GLOVED_PX)

@@ -36,6 +36,13 @@ class Layout:
                     right = {name: 35} | right
         return replace(self, left=left, right=right)
 
+    def with_wide_traces(self) -> Layout:
+        """For when the tiles leave the traces no room under the number."""
+        if TRACES not in self.left:
+            return self
+        left = {name: share for name, share in self.left.items() if name != TRACES}
+        return replace(self, left=left, right={TRACES: 25} | self.right)
+
     def beside_number(self, panel: str) -> Layout:
         """One panel as large as can be, with the number still in sight."""
         if panel == READOUT:

@@ -40,7 +40,7 @@ OPTIONAL = {
     HILBERT: "Hilbert-Huang &view",
     TIME_AXIS: "Spectral arra&y and trend",
 }
-GAP = 6
+GAP, MOST_TILES_OVER_TRACES = 6, 7
 _Column = list[tuple[QWidget, int]]
 
 
@@ -79,6 +79,7 @@ class Bedside(Screen):
             panel.save_requested.connect(self.save_requested)
             panel.enlarge_requested.connect(self.toggle_enlarged)
         self.hilbert.published.changed.connect(self._ask_for_pictures)
+        self.tiles.chooser.changed.connect(self._arrange)
         self.adopt_panels(self.readout, self.traces, self.hilbert, self.trend)
 
     def set_layout(self, name: str) -> None:
@@ -181,6 +182,8 @@ class Bedside(Screen):
     def _arrange(self) -> None:
         key, why = self.layout_name, self.show_why.isChecked()
         layout = chosen = LAYOUTS[key].toggled(self._toggled[key])
+        if TILES in layout.left and len(self.tiles.tiles) > MOST_TILES_OVER_TRACES:
+            layout = layout.with_wide_traces()
         if self.enlarged:
             names = (name for name, part in self._parts.items() if part is self.enlarged)
             layout, key = layout.beside_number(next(names, "why")), "enlarged"
