@@ -23,6 +23,7 @@ from depthscope.processing.devices.protocol import Layout
 from depthscope.processing.formats.dscope import read_alarms, read_shown
 from depthscope.processing.live.live_case import LiveCase, LiveStatus
 from depthscope.processing.live.resuming import kept_case
+from depthscope.processing.recording import Patient
 
 pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full, pipes and SIGHUP")
@@ -195,6 +196,7 @@ def test_a_doubt_is_told_at_once_and_its_alarm_recorded(capsys):
         read=lambda: None,
         note_alarm=noted.append,
         mark_at=noted.append,
+        patient=Patient(),
         note_shown=lambda columns: None,
     )
     printer = headless._Printer(live, [], [], None)
