@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from depthscope.app.bedside.player import Player
 from depthscope.processing.errors import InputError
 from depthscope.processing.events import Event, EventKind, formulary
-from depthscope.processing.events.withdrawals import withdrawal_of
+from depthscope.processing.record import formulary_file
 from depthscope.processing.record.cautions import is_child
 from depthscope.processing.record.notebook import Notebook
 from depthscope.widgets.controls import action
@@ -67,7 +67,7 @@ class Marker(QObject):
     def drugs(self) -> tuple[formulary.Entry, ...]:
         if self._drugs is None:
             try:
-                self._drugs = formulary.load(self._drugs_path)
+                self._drugs = formulary_file.load(self._drugs_path)
             except InputError as error:
                 self._drugs = formulary.DEFAULT
                 self.noticed.emit(str(error))
@@ -167,7 +167,7 @@ class Marker(QObject):
 
     def _write(self, old: Event | None, new: Event | None) -> None:
         if source := self._player.live:
-            source.live.mark_at(*filter(None, [old and withdrawal_of(old), new]))
+            source.live.exchange_mark(old, new)
         else:
             with self._notes.editing() as notebook:
                 notebook.exchange(old, new)
@@ -180,7 +180,7 @@ class Marker(QObject):
     def _keep_list(self, entries: tuple[formulary.Entry, ...]) -> None:
         self._drugs, path = entries, self._drugs_path
         self._saving.start(
-            lambda _: formulary.save(path, entries),
+            lambda _: formulary_file.save(path, entries),
             lambda _: None,
             lambda error: self.noticed.emit(
                 f"Your list of drugs lasts only until DepthScope closes. {describe(error)}"
@@ -214,8 +214,7 @@ class Marker(QObject):
                 sheet.raise_()
 
     def _room_for(self, sheet: QWidget) -> QRect:
-        screen = self._screens.currentWidget()
-        readouts = (each for each in screen.findChildren(Readout) if each.isVisible())
+        readouts = (each for each in self._screens.findChildren(Readout) if each.isVisible())
         number = next(map(self._on_page, readouts), QRect())
         size = sheet.size() if sheet.isWindow() else sheet.sizeHint()
         return beside(number, self._on_page(self._screens), size, low=sheet is self.receipt)

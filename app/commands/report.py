@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     weights = list(common.load_weights(arguments.weights, DEFAULT_IDS).values())
     record = CaseRecord(common.read_aloud(members[0]), weights=weights)
     if record.lacks_logged_lead and not arguments.channel:
-        with_leads = replace(members[0], options=members[0].options | {"leads": MAX_LEADS})
+        with_leads = replace(members[0], options={**members[0].options, "leads": MAX_LEADS})
         record = CaseRecord(with_leads.read(), weights=weights)
     if record.notebook.notice:
         common.tell(record.notebook.notice)

@@ -79,7 +79,7 @@ def read_meaning(text: str) -> Milestone | Drug | None:
 @lru_cache(maxsize=4096)
 def drugs_given(text: str) -> tuple[Drug, ...]:
     """Every usual drug that the words may tell of as given, where a miss is the graver error."""
-    drugs = []
+    drugs: list[Drug] = []
     for clause in _CLAUSE_END.split(_plain(text[: 10 * _MOST_LETTERS])):
         words = _words(clause)
         if not _NOT_NOW.search(words) or _DOSE.search(clause):

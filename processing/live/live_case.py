@@ -28,6 +28,7 @@ from depthscope.processing.devices.protocol import (
 from depthscope.processing.devices.registry import DEVICES
 from depthscope.processing.errors import Code, InputError
 from depthscope.processing.events import Event, EventKind, EventOrigin
+from depthscope.processing.events.withdrawals import withdrawal_of
 from depthscope.processing.live.connection import Connection as Connection
 from depthscope.processing.live.further_leads import further_leads
 from depthscope.processing.live.keep_awake import keep_awake
@@ -147,9 +148,14 @@ class LiveCase:
         """Add an event at the present time. It comes back in a block."""
         self._marks.append(Event(0.0, text))
 
-    def mark_at(self, event: Event, *more: Event) -> None:
-        """Add events at their own times, as when one is named after its moment."""
-        block = Block(0, np.empty(0), events=(event, *more))
+    def mark_at(self, event: Event) -> None:
+        """Add an event at its own time, as when it is named after its moment."""
+        self.exchange_mark(None, event)
+
+    def exchange_mark(self, old: Event | None, new: Event | None) -> None:
+        """Withdraw the one and add the other, in one step that no crash can part."""
+        events = tuple(filter(None, [old and withdrawal_of(old), new]))
+        block = Block(0, np.empty(0), events=events)
         self._keeper.add(block)
         self._blocks.append(block)
 

@@ -38,7 +38,8 @@ class CorrectionSheet(Sheet):
     ) -> None:
         super().__init__(parent)
         self._model, self._marks, self._entries = model, marks[::-1], entries
-        self.list = QListWidget(accessibleName="The marks of this case")
+        self.list = QListWidget()
+        self.list.setAccessibleName("The marks of this case")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for mark in self._marks:
             item = QListWidgetItem(f"{model.time_text(mark.time_s)}   {mark.text}", self.list)

@@ -40,7 +40,8 @@ class DrugListDialog(QDialog):
         self.setWindowTitle("List of drugs")
         self._entries: list[Entry] = []
         self._showing = False
-        self.list = QListWidget(accessibleName="Drugs")
+        self.list = QListWidget()
+        self.list.setAccessibleName("Drugs")
         self.name = QLineEdit(maxLength=formulary.MOST_LETTERS)
         self.drug_class, self.unit = QComboBox(), QComboBox(maxVisibleItems=len(UNITS))
         self.drug_class.addItems([each.label for each in _CLASSES])

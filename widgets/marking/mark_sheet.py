@@ -60,7 +60,8 @@ class MarkSheet(Sheet):
         top.addWidget(self._ok)
         top.addWidget(big_button("Cancel", "Mark nothing (Esc)", self.reject))
         self.columns: list[list[QToolButton]] = []
-        self._area = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._area = QScrollArea(widgetResizable=True)
+        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._area.setFrameShape(QScrollArea.Shape.NoFrame)
         self._area.setWidget(buttons := QWidget())
         self._grid, self._groups = QGridLayout(buttons), self._make_buttons()

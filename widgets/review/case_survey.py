@@ -18,6 +18,7 @@ from depthscope.processing.indices.models.weights import (
 from depthscope.processing.record.case_record import CaseRecord
 from depthscope.processing.record.summary import Summary
 from depthscope.processing.recorder.catalogue import known_files, recorded_case
+from depthscope.processing.recording import MAX_LEADS
 from depthscope.processing.study.comparison import Comparison, compare_case
 from depthscope.widgets.job import Report
 from depthscope.widgets.worker import describe, heavy_imports, load_engine
@@ -78,6 +79,9 @@ def _row(path: Path, options: dict[str, Any], weights: GivenWeights, report: Rep
 
     try:
         record = CaseRecord(read(path, **options), weights=weights, spectra=False)
+        if record.lacks_logged_lead and not options.get("channel"):
+            recording = read(path, **options | {"leads": MAX_LEADS})
+            record = CaseRecord(recording, weights=weights, spectra=False)
         while record.advance(_STEP_S):
             report(None)
         return _measure(path, record, weights)

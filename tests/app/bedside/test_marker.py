@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QApplication, QToolButton
 from depthscope.app.window.request import Request
 from depthscope.processing import open_case
 from depthscope.processing.devices.emulation import Emulation
-from depthscope.processing.events import Drug, DrugClass, EventOrigin, Milestone, formulary
+from depthscope.processing.events import Drug, DrugClass, EventOrigin, Milestone
 from depthscope.processing.live.live_case import Connection, LiveCase
+from depthscope.processing.record import formulary_file
 from depthscope.widgets.readout import Readout
 
 Key = Qt.Key
@@ -84,7 +85,7 @@ def test_a_drug_that_is_added_is_kept_and_marked_with_its_class(qtbot, window, s
     touch(qtbot, window.marker.sheet, "Gantacurium\n20 mg")
     assert window.player.model.events[-1].drug.drug_class is DrugClass.RELAXANT
     qtbot.waitUntil((path := settings_path.with_name("drugs.json")).exists)
-    assert formulary.load(path)[-1].name == "Gantacurium"
+    assert formulary_file.load(path)[-1].name == "Gantacurium"
 
 
 def test_the_chosen_lead_lasts_through_a_case_and_no_longer(window, settle):

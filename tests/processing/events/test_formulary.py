@@ -8,6 +8,7 @@ from depthscope.processing.errors import InputError
 from depthscope.processing.events import Delivery, Drug, DrugClass, Event, formulary, stored
 from depthscope.processing.events.drug_classes import class_of
 from depthscope.processing.events.formulary import DEFAULT, UNITS, Entry
+from depthscope.processing.record import formulary_file
 
 OWN = Entry("Gantacurium", DrugClass.RELAXANT, 20, "mg")
 VERSION_1 = """{"format": "depthscope-drugs", "version": 1, "drugs": [
@@ -54,10 +55,10 @@ def test_a_dose_steps_to_round_numbers(amount, less, more):
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 def test_version_1_opens_however_it_was_saved(tmp_path, encoding, ending):
     (path := tmp_path / "drugs.json").write_bytes(VERSION_1.replace("\n", ending).encode(encoding))
-    entries = formulary.load(path)
+    entries = formulary_file.load(path)
     assert entries == (OWN, Entry("Remifentanil", DrugClass.OPIOID, None, "µg/kg/min"))
-    formulary.save(path, entries[::-1])
-    assert formulary.load(path) == entries[::-1]
+    formulary_file.save(path, entries[::-1])
+    assert formulary_file.load(path) == entries[::-1]
 
 
 @pytest.mark.parametrize(
@@ -73,5 +74,5 @@ def test_version_1_opens_however_it_was_saved(tmp_path, encoding, ending):
 def test_a_list_that_cannot_be_used_is_left_as_it_is(tmp_path, text, fault):
     (path := tmp_path / "drugs.json").write_text(text, "utf-8")
     with pytest.raises(InputError, match=fault):
-        formulary.save(path, DEFAULT)
+        formulary_file.save(path, DEFAULT)
     assert path.read_text("utf-8") == text

@@ -6,7 +6,6 @@ from live_cases import fed, lines, source, until
 
 from depthscope.processing import open_case, read
 from depthscope.processing.events import Event, EventKind
-from depthscope.processing.events.withdrawals import withdrawal_of
 from depthscope.processing.formats.dscope import read_alarms, read_shown
 from depthscope.processing.live.live_case import Connection
 from depthscope.processing.live.live_record import LiveRecord
@@ -41,13 +40,15 @@ def test_corrections_hold_against_older_notes_and_through_a_resumption(tmp_path)
         Event(1, "Ketamine 50 mg"),
     )
     with fed(amplifier, record=path, duration_s=4) as (live, send):
-        live.mark_at(wrong, dose)
+        live.mark_at(wrong)
+        live.mark_at(dose)
         send(lines(EEG[:500, None]))
         until(lambda: live.status.ended and live.status.recording)
         notebook = caught_up(joined := LiveRecord(live)).notebook
         notebook.set_patient(Patient(age_years=40))
         notebook.save()
-        live.mark_at(withdrawal_of(wrong), withdrawal_of(dose), mended)
+        live.exchange_mark(wrong, None)
+        live.exchange_mark(dose, mended)
         assert marks(caught_up(joined).events) == [mended]
     assert marks(read(path).events) == [mended]
     assert Notebook(read(path)).notes.events == (mended,)
@@ -55,8 +56,8 @@ def test_corrections_hold_against_older_notes_and_through_a_resumption(tmp_path)
     with fed(amplifier, resume=path) as (live, _):
         record = caught_up(joined := LiveRecord(live))
         assert marks(record.events) == [mended]
-        for log in ([withdrawal_of(mended)], [mended], [wrong], [withdrawal_of(wrong)]):
-            live.mark_at(*log)
+        for old, new in ((mended, None), (None, mended), (None, wrong), (wrong, None)):
+            live.exchange_mark(old, new)
             caught_up(joined).notebook.save()
         assert marks(record.events) == [mended]
     open_case(path).export(tmp_path / "case.edf")
