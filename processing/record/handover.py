@@ -98,7 +98,7 @@ def case_so_far(record: CaseRecord) -> CaseSoFar:
     case, alarms = record.case, record.alarms
     now_s = case.duration_s
     events = [each for each in record.events if each.time_s <= now_s and not each.is_proposed]
-    summary, onsets, standing = summarise(case), [], set()
+    summary, onsets, standing = summarise(case), [], set[str]()
     for change in alarms.changes:
         if change.active and change.id not in standing:
             onsets.append(change)

@@ -194,16 +194,17 @@ def test_a_doubt_is_told_at_once_and_its_alarm_recorded(capsys):
         status=LiveStatus(),
         read=lambda: None,
         note_alarm=noted.append,
+        mark_at=noted.append,
         note_shown=lambda columns: None,
     )
-    printer = headless._Printer(live, [], [])
+    printer = headless._Printer(live, [], [], None)
     for part in ((45, 100), (50, 40, WAKING), (np.nan, 2), (50, 3)):
         extend(printer.record.case, *part)
         printer.catch_up()
     said = f"Could be awake: t{WAKING.reason[1:]}"
     assert sorted(capsys.readouterr().err.splitlines()) == [
         f"101 s: {said}",
-        f"130 s: Medium alarm: {said}",
+        f"130 s: Medium alarm: {said} (depth 50)",
         "143 s: Doubt ended: Could be awake",
     ]
     assert [each.id for each in noted] == ["could_be_awake"]
