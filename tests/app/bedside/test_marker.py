@@ -127,4 +127,4 @@ def test_a_live_mark_that_is_undone_disarms_and_leaves_the_recording(
     saved = open_case(live.status.recording)
     own = [each.text for each in saved.events if each.origin is EventOrigin.USER]
     assert own == ["Fentanyl 100 µg", f"Depth from lead {other}"]
-    assert saved.lead_name == other
+    assert saved.logged_lead == other
