@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QApplication, QToolButton
 from depthscope.app.window.request import Request
 from depthscope.processing import open_case
 from depthscope.processing.devices.emulation import Emulation
-from depthscope.processing.events import Drug, DrugClass, EventOrigin, Milestone, formulary
+from depthscope.processing.events import Drug, DrugClass, EventOrigin, Milestone
 from depthscope.processing.live.live_case import Connection, LiveCase
+from depthscope.processing.record import formulary_file
 from depthscope.widgets.readout import Readout
 
 Key = Qt.Key
@@ -84,7 +85,7 @@ def test_a_drug_that_is_added_is_kept_and_marked_with_its_class(qtbot, window, s
     touch(qtbot, window.marker.sheet, "Gantacurium\n20 mg")
     assert window.player.model.events[-1].drug.drug_class is DrugClass.RELAXANT
     qtbot.waitUntil((path := settings_path.with_name("drugs.json")).exists)
-    assert formulary.load(path)[-1].name == "Gantacurium"
+    assert formulary_file.load(path)[-1].name == "Gantacurium"
 
 
 def test_the_chosen_lead_lasts_through_a_case_and_no_longer(window, settle):
@@ -126,4 +127,4 @@ def test_a_live_mark_that_is_undone_disarms_and_leaves_the_recording(
     saved = open_case(live.status.recording)
     own = [each.text for each in saved.events if each.origin is EventOrigin.USER]
     assert own == ["Fentanyl 100 µg", f"Depth from lead {other}"]
-    assert saved.lead_name == other
+    assert saved.logged_lead == other
