@@ -5,9 +5,13 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from depthscope.processing.devices.emulation import Faults
 from depthscope.processing.devices.outlets import open_outlet
 from depthscope.processing.live.live_case import LiveCase
 from depthscope.processing.recording import Numeric, Recording
+
+#: Gives a port a name of its own. A terminal's number goes to another program once it is closed.
+PLUGGABLE = Faults(unplugs=((1e6, 1),))
 
 
 def source(gain=1.0, simulated=False):

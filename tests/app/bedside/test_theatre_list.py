@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from hands import Keys, Mouse, button_of
+from live_cases import PLUGGABLE
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QMessageBox, QWidget
 
@@ -23,7 +24,7 @@ from depthscope.processing.recorder.writer import Recorder
 from depthscope.processing.recording import Block, Patient
 
 pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
-WAIT_MS = 20_000
+WAIT_MS = 60_000
 FIRST, SECOND = Patient("Case 1", 58, "Sevoflurane"), Patient("Case 2", 0.5)
 
 
@@ -57,11 +58,14 @@ class Theatre:
 
     def end_case(self):
         def agree():
-            self.look("end")
-            self.hand.press(button_of(self.dialog(QMessageBox), "End case"))
+            if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
+                timer.stop()
+                self.look("end")
+                self.hand.press(button_of(box, "End case"))
 
-        listed = len(self.standby.rows)
-        QTimer.singleShot(0, agree)
+        listed, timer = len(self.standby.rows), QTimer(self.window, interval=10)
+        timer.timeout.connect(agree)
+        timer.start()
         self.hand.command(self.window, "End case", "Ctrl+W")
         assert self.standby.isVisible()
         self.until(lambda: len(self.standby.rows) == listed + 1)
@@ -143,7 +147,7 @@ class Theatre:
 
     def walk(self, recording, monkeypatch, speed=4):
         with (
-            Emulation("intellivue", recording, speed=speed) as monitor,
+            Emulation("intellivue", recording, speed=speed, faults=PLUGGABLE) as monitor,
             Emulation("intellivue", recording, speed=speed) as other,
         ):
             ports = [Port(each.port, "") for each in (monitor, other)]

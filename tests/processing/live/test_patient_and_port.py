@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from live_cases import source, until, words
+from live_cases import PLUGGABLE, source, until, words
 
 from depthscope.app.cli import main
 from depthscope.processing import read
@@ -21,7 +21,10 @@ pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
 
 def test_a_case_goes_on_at_another_port_after_a_gap_of_its_true_length(tmp_path):
     path, patient = tmp_path / "case.dscope", Patient("Bed 4", 71)
-    with Emulation("lines", source()) as first, Emulation("lines", source()) as second:
+    with (
+        Emulation("lines", source(), faults=PLUGGABLE) as first,
+        Emulation("lines", source()) as second,
+    ):
         live = LiveCase(Connection("lines", first.port, rate_hz=125), record=path, patient=patient)
         live.start()
         try:
