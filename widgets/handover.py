@@ -121,7 +121,8 @@ class Handover(Panel):
         self._record: CaseRecord | None = None
         self._asked: tuple[object, ...] = ()
         self._html = self._fault = ""
-        self.text = QTextBrowser(frameShape=QFrame.Shape.NoFrame, openLinks=False)
+        self.text = QTextBrowser()
+        self.text.setFrameShape(QFrame.Shape.NoFrame)
         self.text.setAccessibleName("The case so far")
         self.body.addWidget(self.text, 1)
         self._job = Job(self, in_turn=True)
@@ -159,11 +160,9 @@ class Handover(Panel):
             self._job.cancel()
             self._record, self.case, self._fault, self._asked = record, None, "", ()
         if record and not self._job.busy:
-            alarms = record.alarms
-            news = record.notebook.notes, alarms.changes, alarms.answers, record.computed_s // 60
-            if (
-                news := (*news, record.computed_s >= record.case.whole_seconds - 10)
-            ) != self._asked:
+            alarms, caught_up = record.alarms, record.computed_s >= record.case.whole_seconds - 10
+            news = record.notebook.notes, alarms.changes, alarms.answers, caught_up
+            if news != self._asked:
                 self._asked = news
                 self._job.start(lambda _: case_so_far(record), self._take, self._fail)
         self._draw()
