@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QMarginsF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from depthscope.processing.arrays import Floats
@@ -36,6 +36,7 @@ LEAST_AUTOMATIC_UV_MM = 5
 #: A narrower canvas has its scale over the traces, and with one lead their names too.
 WIDE_PX = 520
 Align = Qt.AlignmentFlag
+_Lines = list[tuple[QPainterPath, str]]
 
 
 def baseline(eeg: Floats) -> float:
@@ -48,13 +49,13 @@ def baseline(eeg: Floats) -> float:
 def fitting_gain(eeg: Floats, lane_mm: float, present: int) -> int:
     """The most sensitive gain at which all but the odd spike fits a lane.
 
-    The `present` one stays while the signal fits and fills a third of the lane.
+    The `present` one stays while the signal fits and fills two fifths of the lane.
     """
     sizes = np.sort(np.abs(eeg[np.isfinite(eeg)] - baseline(eeg)))
     if not len(sizes):
         return present
     needed = 2.4 * sizes[int(0.98 * len(sizes))] / lane_mm
-    if present / 3 <= needed <= present:
+    if present / 2.4 <= needed <= present:
         return present
     least = max(needed, LEAST_AUTOMATIC_UV_MM)
     return next((each for each in GAINS_UV_MM if each >= least), GAINS_UV_MM[-1])
@@ -69,6 +70,15 @@ class Lane(NamedTuple):
     rect: QRectF
 
 
+class _Drawn(NamedTuple):
+    """A filtered trace as it lay at one moment. Until its picture changes it is only shifted."""
+
+    picture: Picture
+    look: object
+    at_s: float
+    lines: _Lines
+
+
 class TraceCanvas(QWidget):
     """Raw over filtered on one time axis, with the model's present at the right edge."""
 
@@ -81,6 +91,7 @@ class TraceCanvas(QWidget):
         self._marks = MarkFinder()
         self._automatic_uv_mm = 7
         self._fitted: object = None
+        self._filtered: dict[bool, _Drawn] = {}
         self._backdrop: tuple[object, QPixmap] = None, QPixmap()
         self.setMinimumHeight(80)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -256,53 +267,57 @@ class TraceCanvas(QWidget):
             groups = eeg[: len(eeg) // group * group].reshape(-1, group)
             eeg = np.stack([groups.min(axis=1), groups.max(axis=1)], axis=1).ravel()
             rate_hz *= 2 / group
-        self._draw_line(painter, lane.rect, eeg - offset, first_s, rate_hz, theme.current().text)
+        if not np.isfinite(eeg).any():
+            return
+        path = self._path(lane.rect, eeg - offset, first_s, rate_hz)
+        self._stroke(painter, lane.rect, [(path, theme.current().text)])
 
     def _draw_filtered(self, painter: QPainter, lane: Lane, start_s: float) -> None:
-        colours, snapshot, case = theme.current(), self._model.snapshot, lane.case
+        now_s, snapshot, case = self._model.now_s, self._model.snapshot, lane.case
         own = case is self._model.case
         picture: Picture | None = snapshot.picture if own else snapshot.other_lead
         if picture is None:
             _say(painter, lane.rect, snapshot.reason or "Too little unbroken signal")
             return
-        rate_hz, eeg = picture.rate_hz, picture.filtered
-        first_s = picture.end_s - case.delay_s - len(eeg) / rate_hz
+        look = math.floor(start_s), lane.rect, self.pixels_per_s, self.gain_uv_mm, theme.current()
+        kept = self._filtered.get(own)
+        if kept is None or kept.picture is not picture or kept.look != look:
+            lines = self._filtered_lines(lane, picture, math.floor(start_s))
+            kept = self._filtered[own] = _Drawn(picture, look, now_s, lines)
+        self._stroke(painter, lane.rect, kept.lines, (kept.at_s - now_s) * self.pixels_per_s)
+
+    def _filtered_lines(self, lane: Lane, picture: Picture, start_s: float) -> _Lines:
+        colours, rate_hz, eeg = theme.current(), picture.rate_hz, picture.filtered
+        first_s = picture.end_s - lane.case.delay_s - len(eeg) / rate_hz
         edge = round(SETTLING_S * rate_hz)
         start = max(edge, int((start_s - first_s) * rate_hz))
         split = max(len(eeg) - edge, start)
-        offset = baseline(eeg[start:])
-        for a, b, colour in (
-            (start, split + 1, colours.accent),
-            (split, len(eeg), theme.mix(colours.accent, colours.panel, 0.25)),
-        ):
-            self._draw_line(
-                painter, lane.rect, eeg[a:b] - offset, first_s + a / rate_hz, rate_hz, colour
-            )
+        offset, pale = baseline(eeg[start:]), theme.mix(colours.accent, colours.panel, 0.25)
+        return [
+            (self._path(lane.rect, eeg[a:b] - offset, first_s + a / rate_hz, rate_hz), colour)
+            for a, b, colour in ((start, split + 1, colours.accent), (split, len(eeg), pale))
+            if np.isfinite(eeg[a:b] - offset).any()
+        ]
 
-    def _draw_line(
-        self,
-        painter: QPainter,
-        lane: QRectF,
-        eeg: Floats,
-        first_s: float,
-        rate_hz: float,
-        colour: str,
-    ) -> None:
-        if not np.isfinite(eeg).any():
-            return
+    def _path(self, lane: QRectF, eeg: Floats, first_s: float, rate_hz: float) -> QPainterPath:
         ages_s = self._model.now_s - first_s - np.arange(len(eeg)) / rate_hz
         heights = np.clip(eeg * self.pixels_per_uv, -lane.height(), lane.height())
-        path = pg.arrayToQPath(
+        path: QPainterPath = pg.arrayToQPath(
             lane.right() - ages_s * self.pixels_per_s, lane.center().y() - heights, "finite"
         )
+        return path
+
+    def _stroke(self, painter: QPainter, lane: QRectF, lines: _Lines, shift: float = 0) -> None:
         painter.save()
         painter.setClipRect(lane.adjusted(0, 1, 0, -1).toRect())
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(colour), 0))
+        painter.translate(shift, 0)
         # Only hairlines are drawn fast, so a dense screen gets several side by side.
         ratio = self.devicePixelRatioF()
         for _ in range(round(ratio)):
-            painter.drawPath(path)
+            for path, colour in lines:
+                painter.setPen(QPen(QColor(colour), 0))
+                painter.drawPath(path)
             painter.translate(1 / ratio, 0.5 / ratio)
         painter.restore()
 

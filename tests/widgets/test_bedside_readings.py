@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from painted import mask
+from scored_cases import scored, shown
 from signals import asleep, tone
-from test_panels import scored, shown
 
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from painted import mask
+from scored_cases import fill, scored, shown
 
 from depthscope.processing.arrays import runs
-from depthscope.processing.case import ANALYSIS_HZ, Case
-from depthscope.processing.quality.artefacts import Artefact, Findings
+from depthscope.processing.case import Case
+from depthscope.processing.quality.artefacts import Artefact
 from depthscope.processing.recording import Recording
 from depthscope.widgets import theme
 from depthscope.widgets.binning import Binned, extremes, means
@@ -19,24 +20,6 @@ from depthscope.widgets.trace_marks import find_marks
 from depthscope.widgets.traces import Traces
 
 CAUTERY = Artefact.CAUTERY | Artefact.SPOILT
-
-
-def shown(qtbot, make, case):
-    model = CaseModel()
-    panel = make(model)
-    qtbot.addWidget(panel)
-    panel.resize(900, 400)
-    with qtbot.waitExposed(panel):
-        panel.show()
-    model.show_case(case, Status())
-    return panel
-
-
-def fill(case, artefacts, spectra=None, quiet=None):
-    seconds = len(artefacts)
-    quiet = np.zeros(seconds, np.uint32) if quiet is None else quiet
-    findings = Findings(artefacts, np.zeros(seconds), quiet)
-    case.add_seconds(np.zeros((seconds, ANALYSIS_HZ)), findings, spectra)
 
 
 def raw_lane(canvas):
@@ -93,16 +76,6 @@ def test_a_number_that_trails_the_signal_is_withdrawn(qapp):
     assert model.reading("sef95").value == 7
     model.move_to(20.5)
     assert model.reading("sef95").value == 20
-
-
-def scored(flags, **columns):
-    """A case with these artefacts and index values; depth is 45 within 38-52 unless given."""
-    case = Case.of(Recording(np.zeros(125 * len(flags)), 125))
-    fill(case, np.array(flags, np.uint16))
-    usual = {"depth": 45, "depth_low": 38, "depth_high": 52, "quality": 100}
-    for name, values in (usual | columns).items():
-        case.add_values(name, np.ones(len(flags)) * values)
-    return case
 
 
 @pytest.mark.parametrize(
