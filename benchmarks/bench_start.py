@@ -52,9 +52,9 @@ def watched():
 def watch_traces():
     from depthscope.widgets.traces import TraceCanvas
     draw = TraceCanvas._draw_raw
-    def draw_and_tell(canvas, painter, case, *others):
-        draw(canvas, painter, case, *others)
-        if len(case.raw_samples) > 1 and canvas._model.now_s > 0:
+    def draw_and_tell(canvas, painter, lane, *others):
+        draw(canvas, painter, lane, *others)
+        if len(lane.case.raw_samples) > 1 and canvas._model.now_s > 0:
             painted()
     TraceCanvas._draw_raw = draw_and_tell
 display.start_application = watched

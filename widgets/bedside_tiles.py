@@ -118,8 +118,8 @@ class BedsideTiles(QWidget):
         main = {each: tile for each, tile in self._main.items() if each in ids}
         further = {each: Tile(each) for each in ids if each not in main}
         self.tiles = {**main, **further}
-        for each in range(grid.rowCount()):
-            grid.setRowStretch(each, 0)
+        for row in range(grid.rowCount()):
+            grid.setRowStretch(row, 0)
         top = 0
         for group, share in (([*main.values(), self.pressure], 2), ([*further.values()], 1)):
             for place, widget in enumerate(group):

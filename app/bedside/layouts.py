@@ -53,10 +53,10 @@ class Layout:
 
 _COLUMN = {READOUT: 40, TILES: 23, TRACES: 37}
 LAYOUTS = {
-    "standard": Layout("Standard", _COLUMN, {HILBERT: 39, TIME_AXIS: 61}),
+    "standard": Layout("&Standard", _COLUMN, {HILBERT: 39, TIME_AXIS: 61}),
     "spectrum": Layout(
-        "Spectrum", {READOUT: 62, TILES: 38}, {TRACES: 32, TIME_AXIS: 68}, form="spectrum"
+        "S&pectrum", {READOUT: 62, TILES: 38}, {TRACES: 32, TIME_AXIS: 68}, form="spectrum"
     ),
-    "hilbert": Layout("Hilbert-Huang", _COLUMN, {HILBERT: 70, TIME_AXIS: 30}, form="trend"),
-    "glance": Layout("At a glance", {READOUT: 80, TILES: 20}, {TIME_AXIS: 1}, 54, "trend"),
+    "hilbert": Layout("&Hilbert-Huang", _COLUMN, {HILBERT: 70, TIME_AXIS: 30}, form="trend"),
+    "glance": Layout("At a &glance", {READOUT: 80, TILES: 20}, {TIME_AXIS: 1}, 54, "trend"),
 }

@@ -105,8 +105,7 @@ class Bedside(Screen):
 
     def enable_actions(self, in_sight: bool) -> None:
         self.layout_action.setEnabled(in_sight)
-        for each in (self.show_handover, *self._layout_items.values()):
-            each.setVisible(in_sight)  # Hidden, it is disabled and leaves its key free.
+        self.show_handover.setVisible(in_sight)  # Hidden, it is disabled and leaves its key free.
 
     def store(self, settings: Settings) -> None:
         super().store(settings)
@@ -158,8 +157,8 @@ class Bedside(Screen):
         menu.setProperty("big", True)
         group = QActionGroup(menu)
         self._layout_items, self._panel_items = dict[str, QAction](), dict[str, QAction]()
-        for number, (name, layout) in enumerate(LAYOUTS.items(), 1):
-            item = action(menu, layout.label, partial(self.set_layout, name), f"Alt+{number}")
+        for name, layout in LAYOUTS.items():
+            item = action(menu, layout.label, partial(self.set_layout, name))
             self._layout_items[name] = group.addAction(item)
         for name, text in OPTIONAL.items():
             self._panel_items[name] = action(menu, text, partial(self.toggle_panel, name))
