@@ -71,9 +71,8 @@ def add_view_menu(bar: QMenuBar, screens: Screens, settings: Settings) -> QMenu:
         ]
         show_only_on(screens, screen, items)
     menu.addMenu(screens.bedside.layout_menu)
-    layouts = [each for each in screens.bedside.layout_menu.actions() if each.shortcuts()]
     menu.addActions([screens.bedside.show_handover, screens.bedside.show_why])
-    show_only_on(screens, screens.bedside, [screens.bedside.show_why, *layouts])
+    show_only_on(screens, screens.bedside, [screens.bedside.show_why])
     menu.addAction("&Compare indices", "Ctrl+T", screens.compare_indices)
     menu.addSeparator()
     menu.addAction("&Reset layout", lambda: screens.current.reset_layout())

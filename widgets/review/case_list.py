@@ -31,7 +31,7 @@ from depthscope.widgets.wording import NOT_OPEN, in_window_terms
 from depthscope.widgets.worker import describe
 
 if TYPE_CHECKING:
-    from depthscope.processing.indices.models.weights import GivenWeights
+    from depthscope.processing.indices.models.weights import GivenWeights, Weights
 
 _LOW, _HIGH = TARGET_RANGE
 #: The heading, tooltip and wording of each column of figures.
@@ -114,7 +114,7 @@ class CaseList(QWidget):
         super().__init__(parent)
         self.folder: Path | None = None
         self._recent: Sequence[Path] = ()
-        self._weights: GivenWeights = ()
+        self._weights: Sequence[Weights] = ()
         self._known: dict[Stamp, Row] = {}
         self._survey = Job(self)
         self._items: dict[Path, _Item] = {}
@@ -172,7 +172,7 @@ class CaseList(QWidget):
         self.folder = Path(path)
         self._start(partial(survey, self.folder, options or {}, weights))
 
-    def set_recent(self, paths: Sequence[Path], weights: GivenWeights) -> None:
+    def set_recent(self, paths: Sequence[Path], weights: Sequence[Weights]) -> None:
         """The files to list beside the folder of cases."""
         changed = set(paths) != set(self._recent)
         if [*map(id, weights)] != [*map(id, self._weights)]:

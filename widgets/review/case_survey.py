@@ -80,8 +80,8 @@ def _row(path: Path, options: dict[str, Any], weights: GivenWeights, report: Rep
     try:
         record = CaseRecord(read(path, **options), weights=weights, spectra=False)
         if record.lacks_logged_lead and not options.get("channel"):
-            recording = read(path, **options | {"leads": MAX_LEADS})
-            record = CaseRecord(recording, weights=weights, spectra=False)
+            options = {**options, "leads": MAX_LEADS}
+            record = CaseRecord(read(path, **options), weights=weights, spectra=False)
         while record.advance(_STEP_S):
             report(None)
         return _measure(path, record, weights)
