@@ -19,7 +19,7 @@ from depthscope.widgets.case_model import CaseModel, Snapshot, Status, Terrain
 from depthscope.widgets.leads import shown_leads
 from depthscope.widgets.worker import IDLE_S, Worker, describe
 
-FRAME_MS = 32
+FRAME_MS = 29
 SOURCE, SOURCE_IDLE_S = "source", 0.016
 ALARMS, ALARMS_IDLE_S = "alarms", 0.1
 #: Panels other than the traces are renewed no more often than this, however fast the replay.
