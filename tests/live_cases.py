@@ -7,7 +7,7 @@ import numpy as np
 
 from depthscope.processing.devices.emulation import Faults
 from depthscope.processing.devices.outlets import open_outlet
-from depthscope.processing.live.live_case import LiveCase
+from depthscope.processing.live.live_case import Connection, LiveCase
 from depthscope.processing.recording import Numeric, Recording
 
 #: Gives a port a name of its own. A terminal's number goes to another program once it is closed.
@@ -60,3 +60,15 @@ def fed(connection_at, **options):
             live.stop()
     finally:
         outlet.close()
+
+
+def amplifier(port):
+    return Connection("lines", port, rate_hz=125)
+
+
+def caught_up(joined):
+    while joined.receive():
+        pass
+    joined.record.compute()
+    joined.watch()
+    return joined.record

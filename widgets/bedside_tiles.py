@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWi
 
 from depthscope.processing.case import bandwidth
 from depthscope.processing.indices import INDICES
+from depthscope.processing.indices.depth.doubt import Doubt
 from depthscope.processing.indices.signal_quality import HIGH_MUSCLE_UV, MUSCLE
 from depthscope.processing.indices.spectral_measures import ALPHA_PEAK
 from depthscope.processing.indices.suppression import SUPPRESSION_RATIO
@@ -150,7 +151,10 @@ class BedsideTiles(QWidget):
             else:
                 words = f"{reading.text(1)} µV" if math.isfinite(reading.value) else reading.note
                 stress = "warning" * (reading.value > HIGH_MUSCLE_UV)
-                tile.show_value(reading, muscle_word(reading.value), words, stress)
+                # Over a flat EEG even a little muscle lifts the number, so it is not called low.
+                masks = model.reading("depth").depth_doubt is Doubt.SUPPRESSION_UNDER_MUSCLE
+                word = "present" if masks and not stress else muscle_word(reading.value)
+                tile.show_value(reading, word, words, stress)
 
     def _show_alpha(self, peak: Reading) -> None:
         depth, found = self._model.reading("depth"), math.isfinite(peak.value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import time
 from typing import TYPE_CHECKING
 
 from depthscope.processing.indices import DEFAULT_IDS, INDICES
@@ -16,6 +17,8 @@ ENGINE = "engine"
 #: Seconds of signal in one step. They bound how long a worker takes to notice a change.
 ENGINE_STEP_S = 120
 BACKLOG_STEP_S = 10
+#: By the clock.
+QUICK_STEP_S = 0.02
 LEADS_IDLE_S = 0.2
 
 
@@ -44,6 +47,7 @@ class Analysis:
         #: While set, the engine stays where it has got to.
         self.resting = threading.Event()
         self._engine: Engine | None = None
+        self._backlog_steps_s: dict[str, int] = {}
 
     def workers(self, idle_s: float = IDLE_S) -> list[Worker]:
         workers = [
@@ -100,7 +104,7 @@ class Analysis:
         worked = False
         in_order = {each for each in self.wanted_values if INDICES[each].sequential}
         for index_id in self.wanted_histories | in_order:
-            worked |= engine.advance_index(index_id, max_seconds=BACKLOG_STEP_S) > 0
+            worked |= self._advance_backlog(engine, index_id)
         for index_id in self._values_due():
             second = self._value_second()
             if index_id not in DEFAULT_IDS and index_id not in in_order:
@@ -108,6 +112,14 @@ class Analysis:
                 self.spot_values = self.spot_values | {index_id: spot}
                 worked = True
         return worked
+
+    def _advance_backlog(self, engine: Engine, index_id: str) -> bool:
+        """A cheap index takes ever longer steps, and a dear one still gives way soon."""
+        step_s, began = self._backlog_steps_s.get(index_id, BACKLOG_STEP_S), time.monotonic()
+        done_s = engine.advance_index(index_id, max_seconds=step_s)
+        quick = done_s == step_s and time.monotonic() - began < QUICK_STEP_S
+        self._backlog_steps_s[index_id] = 2 * step_s if quick else max(step_s // 2, BACKLOG_STEP_S)
+        return done_s > 0
 
     def _value_second(self) -> int:
         at_s, seconds = self.wanted_at_s, self._case.seconds

@@ -122,7 +122,7 @@ class AlphaWatch:
         self._lost: _Alpha | None = None
 
     def state(self, time_s: float) -> AlphaState:
-        self._catch_up()
+        self._catch_up(int(time_s))
         epoch = int(time_s // EPOCH_S)
         return self._states[epoch - 1] if 0 < epoch <= len(self._states) else AlphaState()
 
@@ -132,16 +132,17 @@ class AlphaWatch:
 
     def losses(self) -> list[Loss]:
         """Each showing of the cue so far, in order of time."""
-        self._catch_up()
+        self._catch_up(self.case.seconds)
         falls, end_s = np.array([each.fall_db for each in self._states]), self.case.seconds
         return [
             Loss((a + 1) * EPOCH_S, min((b + 1) * EPOCH_S, end_s), float(falls[a:b].max()))
             for a, b in runs(np.isfinite(falls)).tolist()
         ]
 
-    def _catch_up(self) -> None:
+    def _catch_up(self, until_s: int) -> None:
         case, ratio = self.case, self.case.column("suppression_ratio")
         known_s = min(case.seconds, len(case.spectra), len(ratio), len(case.column("depth")))
+        known_s = min(known_s, until_s)
         start_s, stop_s = len(self._states) * EPOCH_S, known_s - known_s % EPOCH_S
         if start_s >= stop_s:
             return
@@ -160,10 +161,12 @@ class AlphaWatch:
         before, after = epochs[-2 - _BEFORE_STEP_EPOCHS : -2], epochs[-2:]
         if len(before) < _BEFORE_STEP_EPOCHS:
             return
+        old_db = median([each.power_db for each in before])
+        if min(abs(each.power_db - old_db) for each in after) < GAIN_STEP_DB:
+            return
         old, new = _typical(before), _typical(after)
         step_db = new.power_db - old.power_db
-        sudden = all(abs(each.power_db - old.power_db) >= GAIN_STEP_DB for each in after)
-        if sudden and abs(new.prominence_db - old.prominence_db) < abs(step_db) / 3:
+        if abs(new.prominence_db - old.prominence_db) < abs(step_db) / 3:
             self._epochs.clear()
             self._epochs.extend([*(each.scaled(step_db) for each in epochs[:-2]), *after])
             self._lost = self._lost and self._lost.scaled(step_db)

@@ -205,7 +205,9 @@ def _name_doubt(painter: QPainter, strip: Strip, kind: DoubtKind, time_s: float)
     width = painter.fontMetrics().horizontalAdvance(key.text)
     left = min(max(strip.x(time_s) - width / 2, rect.left()), rect.right() - width)
     top = rect.bottom() - height if kind is DoubtKind.COULD_BE_AWAKE else rect.top()
-    write(painter, QRectF(left, top, width, height), key.text, key.colour)
+    place = QRectF(left, top, width, height)
+    painter.fillRect(place, tint(theme.current().background, 190))
+    write(painter, place, key.text, key.colour)
 
 
 def _doubt_key(kind: DoubtKind) -> Key:

@@ -164,7 +164,9 @@ def test_a_live_case_goes_on_and_its_alarms_stay_in_sight(make_window, qtbot, re
         copy = view.material.case
         assert copy is not live
         np.testing.assert_array_equal(copy.samples, live.samples[: len(copy.samples)])
-        assert window.alarms.bar.isVisible()
+        monitor.stop()
+        qtbot.waitUntil(window.alarms.bar.isVisible, timeout=30_000)
+        assert view.presentation.active
         window.screens.turn_to(window.screens.bedside)
         assert not view.presentation.active
         assert window.player.model.case is live

@@ -2,30 +2,17 @@
 
 import numpy as np
 import pytest
-from live_cases import fed, lines, source, until
+from live_cases import amplifier, caught_up, fed, lines, source, until
 
 from depthscope.processing import open_case, read
 from depthscope.processing.events import Event, EventKind
 from depthscope.processing.formats.dscope import read_alarms, read_shown
-from depthscope.processing.live.live_case import Connection
 from depthscope.processing.live.live_record import LiveRecord
 from depthscope.processing.record.notebook import Notebook
 from depthscope.processing.recording import Patient
 
 pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
 EEG = source().eeg.round(3)
-
-
-def amplifier(port):
-    return Connection("lines", port, rate_hz=125)
-
-
-def caught_up(joined):
-    while joined.receive():
-        pass
-    joined.record.compute()
-    joined.watch()
-    return joined.record
 
 
 def marks(events):

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 import pytest
-from live_cases import fed, lines, source, until
+from live_cases import amplifier, caught_up, fed, lines, source, until
 
 from depthscope.processing import analyze, read
 from depthscope.processing.devices.bis import frames
@@ -20,18 +20,6 @@ from depthscope.processing.recording import Lead, Recording
 
 pytestmark = pytest.mark.usefixtures("apart_from_the_desktop")
 EEG = source().eeg.round(3)
-
-
-def amplifier(port):
-    return Connection("lines", port, rate_hz=125)
-
-
-def caught_up(joined):
-    while joined.receive():
-        pass
-    joined.record.compute()
-    joined.watch()
-    return joined.record
 
 
 def test_four_leads_on_three_threads_give_what_each_gives_alone(tmp_path):
