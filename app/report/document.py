@@ -155,13 +155,10 @@ def _origin(stages: Stages) -> str:
     return f"The start of {stages.proposed[0]} is proposed from the signal; the rest is as marked"
 
 
-def _episodes(page: Page, case: Case, notes: Notes, summary: Summary) -> None:
-    """Where maintenance is marked, a patient is too light only within it."""
+def _episodes(page: Page, case: Case, summary: Summary) -> None:
+    """Whatever the stage: a guessed waking may be the very episode that an inquiry looks for."""
     episodes = list(with_alpha_losses(case, summary))
     has_values = summary.no_value_s < summary.duration_s
-    if notes.stages and (span := notes.stages.spans(case.duration_s).get("maintenance")):
-        light = [episode for episode in summarise(case, span).episodes if episode.kind == "light"]
-        episodes = light + [episode for episode in episodes if episode.kind != "light"]
     longest = sorted(episodes, key=lambda episode: -episode.duration_s)[:_MOST_EPISODES]
     cut = len(longest) < len(episodes)
     page.heading("Episodes", f"The {len(longest)} longest of {len(episodes):,}" if cut else "")
@@ -294,7 +291,7 @@ def write_report(
                 first.paragraph(caution, layout.DANGER, 3)
             _time_in_range(first, summary)
             draw_agreement(second, recording, case, own_weights or shipped("depth"))
-            _episodes(second, case, notes, summary)
+            _episodes(second, case, summary)
             _notices(second, notices)
             _overview(first, recording, case, notes, _events(second, events))
             about = {"Title": "DepthScope case report", "Creator": CREATOR}

@@ -8,11 +8,12 @@ import pytest
 from pypdf import PdfReader
 
 from depthscope.app.cli import main
-from depthscope.app.report.document import DISCLAIMER, write_report
+from depthscope.app.report.document import DISCLAIMER, write_record_report, write_report
 from depthscope.processing import read
 from depthscope.processing.case import Case
 from depthscope.processing.engine.engine import Engine
 from depthscope.processing.record.alarms import Change
+from depthscope.processing.record.case_record import CaseRecord
 from depthscope.processing.record.notes import Notes, save_notes
 from depthscope.processing.record.stage_windows import clean_window
 from depthscope.processing.recording import Event, Numeric, Patient, Recording
@@ -124,3 +125,13 @@ def test_the_label_and_the_clock_in_events_only_when_asked(tmp_path, identity):
     text = " ".join(pages(tmp_path / "r.pdf"))
     assert [word in text for word in ("Quist", "2019", "07:41:09")] == [identity] * 3
     assert "coughs" in text
+
+
+@pytest.mark.parametrize(("marks", "listed"), [([], True), ([Event(190, "End of surgery")], False)])
+def test_a_light_episode_is_listed_after_a_waking_that_is_only_proposed(tmp_path, marks, listed):
+    bis = Numeric(np.arange(1.0, 401), np.repeat([45.0, 68], 200))
+    recording = Recording(np.full(400 * 125, np.nan), 125, numerics={"bis": bis}, events=marks)
+    write_record_report(CaseRecord(recording), tmp_path / "a.pdf")
+    second = pages(tmp_path / "a.pdf")[1]
+    assert "Waking (proposed)" in second
+    assert ("Too light for 0:03:20" in second) is listed
