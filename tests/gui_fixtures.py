@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -33,7 +34,9 @@ def settings_path(tmp_path, monkeypatch):
     monkeypatch.setenv(PATH_VARIABLE, str(path))
     monkeypatch.setenv("DEPTHSCOPE_DATA", str(tmp_path / "data"))
     yield path
-    assert wait_for_workers(20) == []
+    left = wait_for_workers(20)
+    gc.enable()  # A window turns it off.
+    assert left == []
 
 
 @pytest.fixture

@@ -23,6 +23,7 @@ from depthscope.app.review.menu import add_review_menus
 from depthscope.app.review.screen import Review
 from depthscope.app.teaching.tab import TeachingTab
 from depthscope.app.window import menus
+from depthscope.app.window.collector import collect_here_only
 from depthscope.app.window.desktop import icon
 from depthscope.app.window.details import DetailsDialog
 from depthscope.app.window.event_importer import EventImporter
@@ -62,6 +63,7 @@ class MainWindow(QMainWindow):
         self, settings: Settings, *, mode: str = "bedside", speed: float = 1.0, still: bool = False
     ) -> None:
         super().__init__()
+        collect_here_only(self)
         self.settings, self._still, self._shut = settings, still, False
         self._before_presenting = self.windowState(), self.menuBar().maximumHeight()
         colours = theme.LIGHT if settings.get("theme", "") == theme.LIGHT.name else theme.DARK
