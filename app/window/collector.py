@@ -7,12 +7,11 @@ while a report is drawn, can deadlock the window and its alarms.
 from __future__ import annotations
 
 import gc
+import operator
 
 from PySide6.QtCore import QObject, QTimer
 
 EVERY_MS = 250
-#: A full collection holds up the traces, so it waits for this many of the middle generation.
-_FULL_AFTER = 30
 
 
 def collect_here_only(parent: QObject) -> None:
@@ -24,6 +23,6 @@ def collect_here_only(parent: QObject) -> None:
 
 
 def _collect_if_due() -> None:
-    (young, middle, old), (young_limit, middle_limit, _) = gc.get_count(), gc.get_threshold()
-    if young > young_limit:
-        gc.collect(2 if old > _FULL_AFTER else int(middle > middle_limit))
+    young, middle, old = map(operator.gt, gc.get_count(), gc.get_threshold())
+    if young:
+        gc.collect(2 if old else int(middle))
